@@ -1,0 +1,1 @@
+"""Uncertainty and the zero lower bound: models, solvers, filters and estimation."""
