@@ -1,0 +1,1 @@
+"""Priors, posterior samplers and moment matching."""
