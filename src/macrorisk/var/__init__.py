@@ -1,0 +1,1 @@
+"""Vector autoregressions: recursive, interacted, and their identification."""
