@@ -1,0 +1,119 @@
+"""A CSV file or a workbook as rows of trimmed text cells, whatever its encoding or delimiter."""
+
+import codecs
+import csv
+import io
+import re
+import unicodedata
+from collections import Counter
+from datetime import date, datetime, time
+from pathlib import Path
+
+from python_calamine import CalamineError, CalamineWorkbook
+
+from macrorisk.errors import DataError
+
+Rows = list[list[str]]
+
+MAX_FILE_BYTES = 50_000_000
+_WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"))
+# In order of precedence: a file split by semicolons can be full of decimal commas, but not the reverse.
+_DELIMITERS = "\t;|,"
+
+
+def read_bytes(path: Path) -> bytes:
+    """Return a file's content, unless it is missing or beyond ``MAX_FILE_BYTES``."""
+    try:
+        with path.open("rb") as file:
+            content = file.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise DataError(f"it cannot be opened ({error.strerror})") from error
+    if len(content) > MAX_FILE_BYTES:
+        size = max(path.stat().st_size, len(content))
+        raise DataError(f"it has {size / 1e6:,.0f} MB, and the limit is {MAX_FILE_BYTES / 1e6:.0f} MB")
+    return content
+
+
+def is_workbook(content: bytes) -> bool:
+    """Tell an Excel or OpenDocument workbook from text by its first bytes."""
+    return content.startswith(_WORKBOOK_SIGNATURES)
+
+
+def read_sheets(content: bytes, only: str | None = None) -> dict[str, Rows]:
+    """Return each sheet (or ``only`` one) as equally long rows. A text file is one sheet, named ``""``."""
+    if not is_workbook(content):
+        return {"": _rectangle(_split(decode(content)))}
+    try:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        if only is not None and only not in book.sheet_names:
+            raise DataError(f"it has no sheet {only!r}, only {', '.join(book.sheet_names)}")
+        return {
+            name: _rectangle([list(map(_text, row)) for row in book.get_sheet_by_name(name).to_python(False)])
+            for name in ([only] if only else book.sheet_names)
+        }
+    except CalamineError as error:
+        raise DataError(f"it is a damaged workbook, or an archive to be unpacked first ({error})") from error
+
+
+def decode(content: bytes) -> str:
+    """Decode by the byte-order mark, else as UTF-8, else as Windows-1252.
+
+    Digits and dates are the same in every legacy code page, so a wrong guess can only garble a name.
+    """
+    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if content.startswith(mark)), None)
+    if encoding is None and content[:200].count(0) > len(content[:200]) / 3:
+        encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
+    try:
+        text = content.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        text = content.decode(encoding or "cp1252", errors="replace")
+    text = text.translate(_INVISIBLE)
+    if not text.strip():
+        raise DataError("it is empty")
+    if "\0" in text:
+        raise DataError("it is neither CSV text nor an Excel workbook")
+    if re.match(r"\s*<(!doctype|html|head|body|\?xml)", text, re.IGNORECASE):
+        raise DataError("it is a web page, not data: probably an error, login or 'moved' page")
+    return text
+
+
+def _split(text: str) -> Rows:
+    lines = list(io.StringIO(text, newline=None))
+    delimiter = _delimiter(lines)
+    if delimiter is None:
+        return [line.split() for line in lines]
+    try:
+        return list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
+    except csv.Error as error:
+        raise DataError(f"it is not valid CSV; look for an unclosed quotation mark ({error})") from error
+
+
+def _delimiter(lines: list[str]) -> str | None:
+    """The first delimiter that splits most lines with digits; ``None`` stands for runs of spaces."""
+    sample = [re.sub(r'"[^"]*"', "0", line).strip() for line in lines[:500] if re.search(r"\d", line)]
+    counts = Counter(mark for line in sample for mark in _DELIMITERS if mark in line)
+    return next((mark for mark in _DELIMITERS if counts[mark] > len(sample) / 2), None)
+
+
+def _text(cell: object) -> str:
+    if isinstance(cell, datetime) and cell.time() == time():
+        cell = cell.date()
+    if isinstance(cell, date):
+        return cell.isoformat()
+    return str(cell).removesuffix(".0") if isinstance(cell, float) else str(cell)
+
+
+def _rectangle(rows: Rows) -> Rows:
+    width = max(map(len, rows), default=0)
+    return [[_trim(cell) for cell in row] + [""] * (width - len(row)) for row in rows]
+
+
+def _trim(cell: str) -> str:
+    return (cell if cell.isascii() else unicodedata.normalize("NFKC", cell)).strip()
