@@ -1,0 +1,2 @@
+# Every rule in minutes, into results/smoke and figures/smoke. The numbers mean nothing.
+scale: smoke

@@ -1,0 +1,1 @@
+"""Tables, figures, scores, the scorecard and the HTML report."""

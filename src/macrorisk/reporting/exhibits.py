@@ -1,0 +1,88 @@
+"""What an exhibit's function returns: a `Table` or a `Figure`, with the `Score` of each published item."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from macrorisk.errors import InputError
+from macrorisk.reporting.tables import Layout, as_csv_text
+from macrorisk.storage import atomic_write
+
+if TYPE_CHECKING:
+    import matplotlib.figure
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Score:
+    """This project's value for one ``item`` of the published numbers."""
+
+    item: str
+    value: float | bool
+    """A number in the paper's units, or whether a qualitative finding holds."""
+    se: float | None = None
+    """The Monte Carlo standard error, if the value is simulated."""
+    note: str = ""
+    uninformative: str = ""
+    """Why this run cannot settle the item, such as an unconverged chain. It then counts as not run."""
+
+
+@dataclass
+class Table:
+    data: "pd.DataFrame"
+    """Tidy: one row for each number or record. Written as CSV."""
+    display: "pd.DataFrame | None" = None
+    """The table as printed, by default ``data``. See `Layout.of` for what its labels become."""
+    digits: int = 3
+    notes: str = ""
+    scores: Iterable[Score] = ()
+
+    def save(self, paths: Mapping[str, Path], title: str) -> dict[str, Any]:
+        """Write the ``csv``, ``tex`` and ``md`` files, and return what the report needs."""
+        layout = Layout.of(self.data if self.display is None else self.display, self.digits)
+        _write_data(self.data, paths["csv"])
+        for suffix, render in (("tex", layout.latex), ("md", layout.markdown)):
+            with atomic_write(paths[suffix]) as temporary:
+                temporary.write_text(render(title, self.notes), encoding="utf-8")
+        return {"notes": self.notes, "scores": _listed(self.scores), "layout": asdict(layout)}
+
+
+@dataclass
+class Figure:
+    figure: "matplotlib.figure.Figure"
+    """Made with ``macrorisk.reporting.style.panels``."""
+    data: "pd.DataFrame"
+    """The plotted numbers. Written as CSV."""
+    notes: str = ""
+    scores: Iterable[Score] = ()
+
+    def save(self, paths: Mapping[str, Path], title: str) -> dict[str, Any]:
+        """Write the ``csv``, ``pdf`` and ``png`` files, and return what the report needs."""
+        _write_data(self.data, paths["csv"])
+        with atomic_write(paths["pdf"]) as temporary:
+            self.figure.savefig(temporary, metadata={"Title": title, "CreationDate": None})
+        self.figure.set_layout_engine("none")
+        with atomic_write(paths["png"]) as temporary:
+            self.figure.savefig(temporary, dpi=150)
+        return {"notes": self.notes, "scores": _listed(self.scores)}
+
+
+def _write_data(data: "pd.DataFrame", path: Path) -> None:
+    frame = data.reset_index() if any(data.index.names) else data.copy()
+    for column in frame.columns:
+        if frame[column].dtype.kind == "O":
+            frame[column] = frame[column].map(
+                lambda cell: as_csv_text(cell) if isinstance(cell, str) else cell
+            )
+    with atomic_write(path) as temporary:
+        frame.to_csv(temporary, index=False, float_format="%.10g")
+
+
+def _listed(scores: Iterable[Score]) -> list[dict[str, Any]]:
+    listed: dict[str, dict[str, Any]] = {}
+    for score in scores:
+        if score.item in listed:
+            raise InputError(f"the item {score.item!r} is scored twice.")
+        listed[score.item] = asdict(score)
+    return list(listed.values())

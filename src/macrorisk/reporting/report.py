@@ -1,0 +1,91 @@
+"""The report: one self-contained HTML page with every exhibit beside its scores."""
+
+import base64
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from macrorisk.reporting.scorecard import STATUSES, Row
+from macrorisk.reporting.tables import Layout
+from macrorisk.storage import atomic_write
+
+
+@dataclass
+class Exhibit:
+    name: str
+    title: str
+    image: str | None
+    """The path of a figure's PNG file."""
+    record: dict[str, Any] = field(default_factory=dict)
+    absence: str = ""
+    """Why it was not built, if it was not."""
+    outdated: bool = False
+    rows: list[Row] = field(default_factory=list)
+
+    @property
+    def label(self) -> str:
+        """``main-table4`` reads "Main table 4"."""
+        return re.sub(r"(?<=[a-z])(?=\d)|[-_]", " ", self.name).capitalize()
+
+    @property
+    def layout(self) -> Layout:
+        return Layout(**self.record["layout"])
+
+    @property
+    def image_address(self) -> str:
+        return "data:image/png;base64," + base64.b64encode(Path(str(self.image)).read_bytes()).decode()
+
+
+@dataclass
+class PaperReport:
+    name: str
+    citation: str
+    title: str
+    exhibits: list[Exhibit]
+
+    @property
+    def rows(self) -> list[Row]:
+        return [row for exhibit in self.exhibits for row in exhibit.rows]
+
+    def __post_init__(self) -> None:
+        self.exhibits.sort(key=lambda exhibit: _reading_order(exhibit.name))
+
+
+def write_report(
+    papers: Sequence[PaperReport], scale: str, skipped: Mapping[str, Sequence[str]], path: Path
+) -> None:
+    """Write the page. ``skipped`` holds lines of ``exhibits`` left out for want of data, and ``remedies``."""
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["counts"] = lambda rows: Counter(row.status for row in rows)
+    environment.filters["short"] = _shortened
+    page = environment.get_template("report.html").render(
+        papers=papers, scale=scale, skipped=skipped, statuses=STATUSES
+    )
+    with atomic_write(path) as temporary:
+        temporary.write_text(page, encoding="utf-8")
+
+
+def _reading_order(name: str) -> tuple[bool, str, bool, int]:
+    """A paper's numbered tables, then its figures, then this project's additions as declared."""
+    numbered = re.fullmatch(r"(.*)(table|figure)(\d+)", name)
+    return (
+        (False, numbered[1], numbered[2] == "figure", int(numbered[3])) if numbered else (True, "", False, 0)
+    )
+
+
+def _shortened(number: str) -> str:
+    try:
+        return f"{float(number):.4g}" if abs(float(number)) < 1e4 else number
+    except ValueError:
+        return number

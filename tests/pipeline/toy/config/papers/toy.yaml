@@ -1,0 +1,2 @@
+laptop: {draws: 100}
+smoke: {draws: 5}

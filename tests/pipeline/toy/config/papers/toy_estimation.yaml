@@ -1,0 +1,1 @@
+laptop: {chains: 2}

@@ -1,0 +1,1 @@
+Paper("other").table("table1", "exhibits:table1", title="Threads")

@@ -1,0 +1,1 @@
+properties: {draws: {type: integer}}

@@ -1,0 +1,1 @@
+properties: {chains: {type: integer}}
