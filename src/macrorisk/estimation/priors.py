@@ -17,7 +17,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -25,6 +25,32 @@ from numpy.typing import ArrayLike
 from macrorisk.errors import InputError
 
 _SMALLEST_MASS = 1e-4  # draws are made by rejection, so bounds must leave at least this probability
+
+
+class Coefficients(NamedTuple):
+    """Every family's log density has one form, so a joint prior is evaluated without a loop over parameters:
+
+    ``constant + on_log * log(x) + on_log_complement * log(1 - x) - rate * (x - centre)^power``.
+    """
+
+    constant: float
+    on_log: float = 0.0
+    on_log_complement: float = 0.0
+    rate: float = 0.0
+    centre: float = 0.0
+    power: float = 0.0
+
+
+def log_density_terms(x: np.ndarray, coefficients: np.ndarray) -> np.ndarray:
+    """Log densities at ``x`` inside the support, for :class:`Coefficients` stacked along the first axis."""
+    constant, on_log, on_log_complement, rate, centre, power = coefficients
+    with np.errstate(over="ignore"):
+        return np.asarray(
+            constant
+            + on_log * np.log(np.where(on_log != 0, x, 1.0))
+            + on_log_complement * np.log1p(np.where(on_log_complement != 0, -x, 0.0))
+            - rate * np.abs(x - centre) ** power
+        )
 
 
 @dataclass(frozen=True)
@@ -63,9 +89,14 @@ class Prior(ABC):
         x = np.asarray(value, dtype=float)
         low, high = self.support
         inside = (x > low) & (x < high)
-        with np.errstate(over="ignore", divide="ignore"):
-            density = self._log_density(np.where(inside, x, self.mean))
-        return np.where(inside, density - math.log(self._mass), -np.inf)
+        density = log_density_terms(np.where(inside, x, self.mean), np.array(self.coefficients))
+        return np.where(inside, density, -np.inf)
+
+    @cached_property
+    def coefficients(self) -> Coefficients:
+        """The log density, normalized for the bounds."""
+        whole = self._untruncated()
+        return whole._replace(constant=whole.constant - math.log(self._mass))
 
     def draw(self, rng: np.random.Generator, count: int) -> np.ndarray:
         """``count`` independent draws."""
@@ -89,7 +120,7 @@ class Prior(ABC):
         return mass
 
     @abstractmethod
-    def _log_density(self, x: np.ndarray) -> np.ndarray: ...
+    def _untruncated(self) -> Coefficients: ...
 
     @abstractmethod
     def _cdf(self, x: float) -> float: ...
@@ -104,8 +135,9 @@ class Normal(Prior):
     family = "normal"
     _domain = (-math.inf, math.inf)
 
-    def _log_density(self, x: np.ndarray) -> np.ndarray:
-        return -0.5 * ((x - self.mean) / self.sd) ** 2 - math.log(self.sd * math.sqrt(2 * math.pi))
+    def _untruncated(self) -> Coefficients:
+        constant = -math.log(self.sd * math.sqrt(2 * math.pi))
+        return Coefficients(constant, rate=0.5 / self.sd**2, centre=self.mean, power=2)
 
     def _cdf(self, x: float) -> float:
         return 0.5 * math.erfc((self.mean - x) / (self.sd * math.sqrt(2)))
@@ -124,7 +156,9 @@ class Beta(Prior):
         super().__post_init__()
         limit = math.sqrt(self.mean * (1 - self.mean))
         if self.sd >= limit:
-            raise InputError(f"a beta prior with mean {self.mean} needs an s.d. below {limit:.4g}: {self.sd}.")
+            raise InputError(
+                f"a beta prior with mean {self.mean} needs an s.d. below {limit:.4g}: {self.sd}."
+            )
 
     @cached_property
     def shapes(self) -> tuple[float, float]:
@@ -132,10 +166,10 @@ class Beta(Prior):
         total = self.mean * (1 - self.mean) / self.sd**2 - 1
         return self.mean * total, (1 - self.mean) * total
 
-    def _log_density(self, x: np.ndarray) -> np.ndarray:
+    def _untruncated(self) -> Coefficients:
         a, b = self.shapes
         constant = math.lgamma(a + b) - math.lgamma(a) - math.lgamma(b)
-        return constant + (a - 1) * np.log(x) + (b - 1) * np.log1p(-x)
+        return Coefficients(constant, on_log=a - 1, on_log_complement=b - 1)
 
     def _cdf(self, x: float) -> float:
         from scipy.special import betainc
@@ -155,10 +189,10 @@ class _PowerOfGamma(Prior):
     @abstractmethod
     def _shape_and_rate(self) -> tuple[float, float]: ...
 
-    def _log_density(self, x: np.ndarray) -> np.ndarray:
+    def _untruncated(self) -> Coefficients:
         shape, rate = self._shape_and_rate
         constant = shape * math.log(rate) - math.lgamma(shape) + math.log(abs(self._power))
-        return constant + (self._power * shape - 1) * np.log(x) - rate * x**self._power
+        return Coefficients(constant, on_log=self._power * shape - 1, rate=rate, power=self._power)
 
     def _cdf(self, x: float) -> float:
         from scipy.special import gammainc, gammaincc

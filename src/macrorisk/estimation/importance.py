@@ -1,0 +1,122 @@
+"""Adaptive importance sampling: learn a proposal in rounds, then weight independent draws from it.
+
+Weights use an unbiased estimate of the likelihood, so a noisy particle filter leaves the target exact.
+"""
+
+import math
+from collections import deque
+
+import numpy as np
+
+from macrorisk.estimation.diagnostics import effective_draws
+from macrorisk.estimation.proposal import Proposal, effective_count, normalized, quadratic_terms, refit
+from macrorisk.estimation.target import Target
+
+_MOST_ROUNDS = 10
+_REMEMBERED_ROUNDS = 6
+_SCOUT_SHARE = 0.15
+
+
+class Pool:
+    """Evaluated draws from several proposals, weighted as draws from the mixture of them all."""
+
+    def __init__(self, size: int) -> None:
+        self.coordinates, self.values = np.empty((0, size)), np.empty(0)
+        self._sources: list[tuple[Proposal, int]] = []
+        self._log_mixture = np.empty(0)
+
+    def add(self, source: Proposal, coordinates: np.ndarray, values: np.ndarray) -> None:
+        """Include draws (n, d) from ``source``, with their log posterior ``values`` (n,)."""
+        self._sources.append((source, len(values)))
+        old = np.logaddexp(self._log_mixture, source.log_density(self.coordinates) + math.log(len(values)))
+        new = np.logaddexp.reduce([q.log_density(coordinates) + math.log(n) for q, n in self._sources])
+        self._log_mixture = np.concatenate([old, new])
+        self.coordinates = np.concatenate([self.coordinates, coordinates])
+        self.values = np.concatenate([self.values, values])
+
+    @property
+    def log_weights(self) -> np.ndarray:
+        """Log importance weights, up to a constant."""
+        return np.asarray(self.values - self._log_mixture)
+
+
+class Learner:
+    """Draws batches from a proposal and refits it to the latest ones."""
+
+    def __init__(self, target: Target, proposal: Proposal, rng: np.random.Generator) -> None:
+        self.target, self.proposal, self.rng = target, proposal, rng
+        self.batch = quadratic_terms(proposal.size) + 20
+        self._rounds: deque[tuple[Proposal, np.ndarray, np.ndarray]] = deque(maxlen=_REMEMBERED_ROUNDS)
+
+    def step(self, count: int) -> tuple[Proposal, np.ndarray, np.ndarray]:
+        """Draw ``count`` points and learn from them. Returns their source, coordinates and values."""
+        source = self.proposal
+        coordinates = source.draw(self.rng, count)
+        values = self.target.at_coordinates(coordinates, self.rng)
+        self._rounds.append((source, coordinates[: 8 * self.batch], values[: 8 * self.batch]))
+        pool = Pool(source.size)
+        for past in self._rounds:
+            pool.add(*past)
+        self.proposal = refit(source, pool.coordinates, pool.values, pool.log_weights)
+        return source, coordinates, values
+
+    def settle(self, budget: float, stage: str) -> None:
+        """Learn until a round hardly moves the proposal, or ``budget`` evaluations are spent."""
+        self.target.progress.begin(stage)
+        for _ in range(int(min(_MOST_ROUNDS, budget / self.batch))):
+            change = self.step(self.batch)[0].distance(self.proposal)
+            self.target.progress.expect(None, f"last change {change:.2f}")
+            if change < 0.3 + 0.03 * self.proposal.size:
+                break
+
+
+def sample_by_importance(
+    learner: Learner, wanted: float, budget: int, shape: tuple[int, int], least_efficiency: float
+) -> np.ndarray | None:
+    """Parameter draws (chains, n, d) worth ``wanted`` independent ones, or as many as ``budget`` buys.
+
+    Returns None if an evaluation yields fewer than ``least_efficiency`` effective draws while most of the
+    budget is left for another method.
+    """
+    target, rng = learner.target, learner.rng
+    target.progress.begin("importance sampling", min(budget, math.ceil(4 * wanted)))
+    pool = Pool(learner.proposal.size)
+    draws = None
+    while len(pool.values) < budget:
+        count = min(max(learner.batch, len(pool.values) // 6), budget - len(pool.values))
+        if draws is not None and (scouts := int(_SCOUT_SHARE * count)):
+            # The heaviest draw marks a region that the proposal neglects: look around it.
+            proposal, heaviest = learner.proposal, pool.coordinates[pool.log_weights.argmax()]
+            scout = Proposal(proposal.centre + 0.7 * (heaviest - proposal.centre), proposal.factor)
+            coordinates = scout.draw(rng, scouts)
+            pool.add(scout, coordinates, target.at_coordinates(coordinates, rng))
+            count -= scouts
+        pool.add(*learner.step(count))
+        spent, effective = len(pool.values), effective_count(pool.log_weights)
+        if 4 * learner.batch <= spent < budget / 2 and effective < least_efficiency * spent:
+            return None
+        if effective == 0:
+            continue
+        # Shuffled, so that every stretch of the result draws on every proposal.
+        order = rng.permutation(spent)
+        chosen = order[_resample(pool.log_weights[order], math.prod(shape), rng.random())]
+        draws = target.prior.from_coordinates(pool.coordinates[chosen])[0].reshape(*shape, -1)
+        if effective >= wanted:
+            effective = float(effective_draws(draws).min())
+        if effective >= wanted:
+            break
+        needed = min(budget, math.ceil(spent * wanted / effective))
+        target.progress.expect(needed - spent, f"{effective:.0f} effective")
+    if draws is None:
+        raise target.failure(f"none of {len(pool.values)} draws from the fitted proposal has a likelihood")
+    return draws
+
+
+def _resample(log_weights: np.ndarray, count: int, offset: float) -> np.ndarray:
+    """Systematic resampling, kept in order.
+
+    Copies of a draw stay side by side like the rejections of a Markov chain, so autocorrelation-based sample
+    sizes account for them, and consecutive stretches of the result rest on separate evaluations.
+    """
+    cumulative = np.cumsum(normalized(log_weights))
+    return np.searchsorted(cumulative, cumulative[-1] * (np.arange(count) + offset) / count, side="right")

@@ -1,0 +1,86 @@
+"""The joint prior of the estimated parameters, and the unbounded coordinates in which samplers move."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from macrorisk.errors import InputError, unknown_name
+from macrorisk.estimation.priors import Prior, log_density_terms
+
+_REDRAWS = 1000
+
+
+class JointPrior:
+    """Independent priors, cut down to the orderings that they declare. Arrays are (points, parameters).
+
+    The coordinate of a parameter x is x itself if it is unbounded, the log distance to its bound if it has
+    one, and ``log((x - lower) / (upper - x))`` if it has two.
+    """
+
+    def __init__(self, priors: Mapping[str, Prior]) -> None:
+        if not priors:
+            raise InputError("there is nothing to estimate: no parameter has a prior.")
+        self.names = tuple(priors)
+        self.marginals = tuple(priors.values())
+        self._orderings: list[tuple[int, int]] = []
+        for index, (name, prior) in enumerate(priors.items()):
+            if not isinstance(prior, Prior):
+                raise InputError(f"the prior of {name} must be a distribution such as Normal, not {prior!r}.")
+            if prior.above is not None:
+                if prior.above not in priors:
+                    raise InputError(unknown_name("estimated parameter", prior.above, priors))
+                self._orderings.append((index, self.names.index(prior.above)))
+        self.lower, self.upper = np.array([prior.support for prior in self.marginals]).T
+        has_lower, has_upper = np.isfinite(self.lower), np.isfinite(self.upper)
+        self._two = np.flatnonzero(has_lower & has_upper)
+        self._width = (self.upper - self.lower)[self._two]
+        self._one = np.flatnonzero(has_lower ^ has_upper)
+        self._bound = np.where(has_lower, self.lower, self.upper)[self._one]
+        self._side = np.where(has_lower, 1.0, -1.0)[self._one]
+        self._coefficients = np.array([prior.coefficients for prior in self.marginals]).T
+        self._means = np.array([prior.mean for prior in self.marginals])
+
+    @property
+    def size(self) -> int:
+        """The number of estimated parameters."""
+        return len(self.names)
+
+    def allows(self, points: np.ndarray) -> np.ndarray:
+        """Whether each point respects every bound and ordering."""
+        allowed = ((points > self.lower) & (points < self.upper)).all(axis=1)
+        for high, low in self._orderings:
+            allowed &= points[:, high] > points[:, low]
+        return np.asarray(allowed)
+
+    def log_density(self, points: np.ndarray) -> np.ndarray:
+        """Log density of each point, not renormalized for the orderings."""
+        allowed = self.allows(points)
+        terms = log_density_terms(np.where(allowed[:, None], points, self._means), self._coefficients)
+        return np.where(allowed, terms.sum(axis=1), -np.inf)
+
+    def draw(self, rng: np.random.Generator, count: int) -> np.ndarray:
+        """``count`` independent draws."""
+        kept = np.empty((0, self.size))
+        for _ in range(_REDRAWS):
+            points = np.column_stack([prior.draw(rng, max(count, 100)) for prior in self.marginals])
+            kept = np.concatenate([kept, points[self.allows(points)]])
+            if len(kept) >= count:
+                return kept[:count]
+        raise InputError("draws from the priors almost never satisfy the orderings that `above` declares.")
+
+    def to_coordinates(self, points: np.ndarray) -> np.ndarray:
+        """Map parameter values to unbounded coordinates."""
+        coordinates = np.array(points, dtype=float)
+        coordinates[:, self._one] = np.log(self._side * (points[:, self._one] - self._bound))
+        inner = points[:, self._two]
+        coordinates[:, self._two] = np.log((inner - self.lower[self._two]) / (self.upper[self._two] - inner))
+        return coordinates
+
+    def from_coordinates(self, coordinates: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Parameter values, and the log Jacobian of the map at each point."""
+        points = coordinates.copy()
+        one, two = coordinates[:, self._one], coordinates[:, self._two]
+        log_share = -np.logaddexp(0.0, -two)
+        points[:, self._one] = self._bound + self._side * np.exp(np.minimum(one, 300.0))
+        points[:, self._two] = self.lower[self._two] + self._width * np.exp(log_share)
+        return points, one.sum(axis=1) + (np.log(self._width) + 2 * log_share - two).sum(axis=1)

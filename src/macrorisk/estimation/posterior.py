@@ -1,0 +1,181 @@
+"""Labelled posterior draws, their diagnostics, and their file format."""
+
+import json
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+import warnings
+
+import numpy as np
+
+from macrorisk.errors import StorageError
+from macrorisk.estimation.diagnostics import effective_draws
+from macrorisk.storage import atomic_write
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+LARGEST_RHAT = 1.05
+FEWEST_EFFECTIVE_DRAWS = 100
+_FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True, eq=False)
+class Posterior:
+    """``draws`` (chains, n, parameters) of the parameters ``names``.
+
+    ``details`` records the sampler, its settings and seed, and the counts of likelihood evaluations and of
+    draws rejected for having no equilibrium.
+    """
+
+    names: tuple[str, ...]
+    draws: np.ndarray = field(repr=False)
+    details: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def pooled(self) -> np.ndarray:
+        """The draws of all chains, (chains * n, parameters)."""
+        return self.draws.reshape(-1, len(self.names))
+
+    @property
+    def mean(self) -> np.ndarray:
+        """Posterior means."""
+        return np.asarray(self.pooled.mean(axis=0))
+
+    @property
+    def sd(self) -> np.ndarray:
+        """Posterior standard deviations."""
+        return np.asarray(self.pooled.std(axis=0, ddof=1))
+
+    @cached_property
+    def ess(self) -> np.ndarray:
+        """Effective sample sizes of the means."""
+        return effective_draws(self.draws)
+
+    @property
+    def mc_se(self) -> np.ndarray:
+        """Monte Carlo standard errors of the means."""
+        return np.asarray(self.sd / np.sqrt(self.ess))
+
+    def quantile(self, probability: float) -> np.ndarray:
+        """This quantile of each parameter."""
+        return np.asarray(np.quantile(self.pooled, probability, axis=0))
+
+    def parameters(self) -> dict[str, float]:
+        """Posterior means by name, ready to pass to a solver."""
+        return dict(zip(self.names, self.mean.tolist(), strict=True))
+
+    def thinned(self, count: int) -> list[dict[str, float]]:
+        """``count`` draws spread evenly over the chains, each by name."""
+        rows = self.pooled[(2 * np.arange(count) + 1) * len(self.pooled) // (2 * count)]
+        return [dict(zip(self.names, row, strict=True)) for row in rows.tolist()]
+
+    def summary(self) -> "pd.DataFrame":
+        """Columns parameter, mean, sd, q05, q95, ess, rhat: ArviZ's bulk size and rank-normalized R-hat."""
+        import pandas as pd
+
+        ess, rhat = self._diagnostics
+        columns = {"mean": self.mean, "sd": self.sd, "q05": self.quantile(0.05), "q95": self.quantile(0.95)}
+        return pd.DataFrame({"parameter": self.names, **columns, "ess": ess, "rhat": rhat})
+
+    def standard_errors(self) -> "pd.DataFrame":
+        """ArviZ's Monte Carlo standard errors of mean, sd, q05 and q95, with a column parameter."""
+        import pandas as pd
+
+        arviz = _import_arviz()
+        methods: dict[str, dict[str, Any]] = {
+            "mean": {"method": "mean"},
+            "sd": {"method": "sd"},
+            "q05": {"method": "quantile", "prob": 0.05},
+            "q95": {"method": "quantile", "prob": 0.95},
+        }
+        with np.errstate(invalid="ignore", divide="ignore"):
+            errors = {
+                column: [
+                    np.asarray(arviz.mcse(draws, **options)).item() for draws in np.moveaxis(self.draws, 2, 0)
+                ]
+                for column, options in methods.items()
+            }
+        return pd.DataFrame({"parameter": self.names, **errors})
+
+    @property
+    def converged(self) -> bool:
+        """Whether every R-hat is below 1.05 and every parameter has 100 effective draws."""
+        ess, rhat = self._diagnostics
+        return bool((rhat < LARGEST_RHAT).all() and (ess >= FEWEST_EFFECTIVE_DRAWS).all())
+
+    def verdict(self) -> str:
+        """One sentence on convergence, for a table's note or a scorecard row."""
+        ess, rhat = self._diagnostics
+        figures = (
+            f"largest R-hat {rhat.max():.3f} ({self.names[rhat.argmax()]}), "
+            f"fewest effective draws {ess.min():.0f} ({self.names[ess.argmin()]})"
+        )
+        if self.converged:
+            return f"Converged: {figures}."
+        return f"NOT CONVERGED: {figures}; needs under {LARGEST_RHAT} and at least {FEWEST_EFFECTIVE_DRAWS}."
+
+    def to_arviz(self) -> Any:
+        """The draws as ArviZ's ``InferenceData``."""
+        return _import_arviz().from_dict(dict(zip(self.names, np.moveaxis(self.draws, 2, 0), strict=True)))
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a netCDF file that :meth:`load` and ``arviz.from_netcdf`` both read."""
+        import h5netcdf
+
+        header = {"version": _FORMAT_VERSION, "names": self.names, "details": dict(self.details)}
+        sizes = dict(zip(("chain", "draw"), self.draws.shape, strict=False))
+        if clashes := [name for name in self.names if name in sizes or "/" in name]:
+            raise StorageError(f"ArviZ's file format cannot hold a parameter named {clashes[0]!r}.")
+        try:
+            with atomic_write(path) as temporary, h5netcdf.File(temporary, "w") as file:
+                group = file.create_group("posterior")
+                group.attrs["macrorisk"] = json.dumps(header)
+                group.dimensions = sizes
+                for dimension, size in sizes.items():
+                    group.create_variable(dimension, (dimension,), data=np.arange(size))
+                for index, name in enumerate(self.names):
+                    group.create_variable(name, tuple(sizes), data=self.draws[:, :, index])
+        except OSError as error:
+            raise StorageError(f"the draws cannot be written to {path}: {error}") from error
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> "Posterior":
+        """Read what :meth:`save` wrote."""
+        import h5netcdf
+
+        try:
+            with h5netcdf.File(os.fspath(path), "r") as file:
+                group = file["posterior"]
+                header = json.loads(group.attrs["macrorisk"])
+                if header["version"] > _FORMAT_VERSION:
+                    raise StorageError(
+                        f"{path} has format version {header['version']}, and this release reads up to "
+                        f"{_FORMAT_VERSION}. Upgrade macrorisk."
+                    )
+                draws = np.stack([group[name][...] for name in header["names"]], axis=2)
+        except (OSError, KeyError, ValueError) as error:
+            raise StorageError(f"{path} cannot be read as stored posterior draws: {error}") from error
+        return cls(tuple(header["names"]), draws, header["details"])
+
+    @cached_property
+    def _diagnostics(self) -> tuple[np.ndarray, np.ndarray]:
+        arviz = _import_arviz()
+        draws = self.draws
+        if len(draws) == 1:  # R-hat needs two chains: compare the halves of a single one
+            draws = draws[0, draws.shape[1] % 2 :].reshape(2, -1, len(self.names))
+        ess, rhat = np.ones(len(self.names)), np.full(len(self.names), np.inf)
+        for index, chains in enumerate(np.moveaxis(draws, 2, 0)):
+            if np.ptp(chains, axis=1).any():
+                with np.errstate(invalid="ignore", divide="ignore"):
+                    ess[index], rhat[index] = arviz.ess(chains), arviz.rhat(chains)
+        return ess, rhat
+
+
+def _import_arviz() -> Any:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", FutureWarning)  # its notice of a coming redesign
+        import arviz
+    return arviz

@@ -1,0 +1,191 @@
+"""Spread likelihood evaluations over forked processes or MPI ranks.
+
+One process runs the sampler and draws every random number. The others only evaluate pure functions of
+(parameters, seed), so the draws cannot depend on how many there are.
+"""
+
+import math
+import multiprocessing
+import signal
+import traceback
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from multiprocessing.connection import Connection
+from typing import Any, NamedTuple, Protocol, TypeVar
+
+import numpy as np
+
+from macrorisk.errors import FilterError, InputError, MacroriskError, NoEquilibriumError
+
+LogLikelihood = Callable[[np.ndarray, int], float]
+SOLVED, NO_EQUILIBRIUM, FILTER_FAILED = range(3)
+Result = TypeVar("Result")
+
+
+class Request(NamedTuple):
+    """Evaluate function number ``function`` at ``points`` (n, parameters) with ``seeds`` (n,)."""
+
+    function: int
+    points: np.ndarray
+    seeds: np.ndarray
+
+
+class Reply(NamedTuple):
+    """Log likelihoods (n,), minus infinity where the outcome is not SOLVED, and one such failure's cause."""
+
+    values: np.ndarray
+    outcomes: np.ndarray
+    cause: str = ""
+
+
+class _Link(Protocol):
+    def send(self, message: Any, /) -> None: ...
+    def recv(self) -> Any: ...
+
+
+class Workers:
+    """This process, and the others at the far end of ``links``."""
+
+    def __init__(self, functions: Sequence[LogLikelihood], links: Sequence[_Link] = ()) -> None:
+        self._functions = functions
+        self._links = links
+        self.count = len(links) + 1
+
+    def evaluate(self, request: Request) -> Reply:
+        """Deal the points out in turn and collect the values in their original order."""
+        function, points, seeds = request
+        used = min(self.count, len(points))
+        if used <= 1:
+            return _evaluate(self._functions, request)
+        shares = [Request(function, points[rank::used], seeds[rank::used]) for rank in range(used)]
+        try:
+            for link, share in zip(self._links, shares[1:], strict=False):
+                link.send(share)
+            replies = [_evaluate_or_report(self._functions, shares[0], 0)]
+            replies += [link.recv() for link in self._links[: used - 1]]
+        except (EOFError, OSError) as error:
+            raise MacroriskError(
+                "a process that evaluates likelihoods died, perhaps for lack of memory. Try fewer cores."
+            ) from error
+        values, outcomes, cause = np.empty(len(points)), np.empty(len(points), np.int8), ""
+        for rank, reply in enumerate(replies):
+            if isinstance(reply, str):
+                raise MacroriskError(reply)
+            values[rank::used], outcomes[rank::used] = reply.values, reply.outcomes
+            cause = cause or reply.cause
+        return Reply(values, outcomes, cause)
+
+
+def run_on_cores(task: Callable[[Workers], Result], functions: Sequence[LogLikelihood], cores: int) -> Result:
+    """Run ``task`` here with ``cores - 1`` forked helpers, which inherit ``functions`` as they are."""
+    if cores == 1:
+        return task(Workers(functions))
+    if "fork" not in multiprocessing.get_all_start_methods():
+        raise InputError("this system cannot fork processes: estimate on one core, or under MPI.")
+    context = multiprocessing.get_context("fork")
+    links: list[Connection] = []
+    helpers = []
+    try:
+        for rank in range(1, cores):
+            near, far = context.Pipe()
+            links.append(near)
+            helper = context.Process(target=_serve_parent, args=(functions, far, links, rank), daemon=True)
+            helper.start()
+            helpers.append(helper)
+            far.close()
+        return task(Workers(functions, links))
+    finally:
+        for helper in helpers:
+            helper.kill()
+            helper.join()
+        for link in links:
+            link.close()
+
+
+def run_on_ranks(task: Callable[[Workers], Result], functions: Sequence[LogLikelihood]) -> Result:
+    """Run ``task`` on rank 0 with the other ranks as helpers. All return its result, or all raise."""
+    world = mpi_world()
+    if world.rank > 0:
+        _serve(functions, _RankLink(world, 0), world.rank)
+        failure, result = world.bcast(None)
+        if failure is not None:
+            raise MacroriskError(failure)
+        return result  # type: ignore[no-any-return]
+    links = [_RankLink(world, rank) for rank in range(1, world.size)]
+    ending: tuple[str | None, Result | None] = ("rank 0 was interrupted.", None)
+    try:
+        outcome = task(Workers(functions, links))
+        ending = (None, outcome)
+        return outcome
+    except Exception as error:
+        ending = (str(error), None)
+        raise
+    finally:
+        for link in links:
+            link.send(None)
+        world.bcast(ending)
+
+
+def mpi_world() -> Any:
+    """The communicator of all ranks."""
+    try:
+        from mpi4py import MPI
+    except (ImportError, RuntimeError) as error:
+        raise InputError(
+            f"MPI needs mpi4py and an MPI library (pip install 'macrorisk[mpi]'): {error}"
+        ) from error
+    return MPI.COMM_WORLD
+
+
+class _RankLink:
+    def __init__(self, world: Any, rank: int) -> None:
+        self._world, self._rank = world, rank
+
+    def send(self, message: Any) -> None:
+        self._world.send(message, dest=self._rank)
+
+    def recv(self) -> Any:
+        return self._world.recv(source=self._rank)
+
+
+def _evaluate(functions: Sequence[LogLikelihood], request: Request) -> Reply:
+    function = functions[request.function]
+    values, outcomes, cause = np.full(len(request.seeds), -np.inf), np.zeros(len(request.seeds), np.int8), ""
+    for index, seed in enumerate(request.seeds.tolist()):
+        try:
+            value = float(function(request.points[index].copy(), seed))
+        except NoEquilibriumError as error:
+            outcomes[index], cause = NO_EQUILIBRIUM, str(error)
+        except FilterError as error:
+            outcomes[index], cause = FILTER_FAILED, str(error)
+        else:
+            if math.isfinite(value):
+                values[index] = value
+            else:
+                outcomes[index], cause = FILTER_FAILED, f"the log likelihood is {value}."
+    return Reply(values, outcomes, cause)
+
+
+def _evaluate_or_report(functions: Sequence[LogLikelihood], request: Request, rank: int) -> Reply | str:
+    """An error travels as text, so that every pending reply is collected before the run ends."""
+    try:
+        return _evaluate(functions, request)
+    except MacroriskError as error:
+        return f"rank {rank}: {error}"
+    except Exception:
+        return f"the likelihood failed on rank {rank}:\n{traceback.format_exc()}"
+
+
+def _serve(functions: Sequence[LogLikelihood], link: _Link, rank: int) -> None:
+    while (request := link.recv()) is not None:
+        link.send(_evaluate_or_report(functions, request, rank))
+
+
+def _serve_parent(
+    functions: Sequence[LogLikelihood], link: Connection, inherited: Sequence[Connection], rank: int
+) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    for parent_end in inherited:  # or this helper would outlive a parent that is killed
+        parent_end.close()
+    with suppress(EOFError, OSError):
+        _serve(functions, link, rank)
