@@ -6,6 +6,7 @@ for step in PLAN.steps:
             step.rule
         input:
             PLAN.inputs(step),
+            lambda _, step=step: TARGETS.data_files(step),
         output:
             outputs_of(step),
         log:

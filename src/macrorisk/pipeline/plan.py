@@ -79,9 +79,8 @@ class Plan:
         return files | {"record": f"{self.results}/{step.paper}/records/{step.stem}.json"}
 
     def inputs(self, step: Step) -> list[str]:
-        """Other steps' products in the order declared, then data files."""
-        products = [f"{self.results}/{step.paper}/{file}" for file in _flattened(self._named_inputs(step))]
-        return products + sorted({str(path) for name in step.data for path in self.store.files(name)})
+        """Other steps' products, in the order declared."""
+        return [f"{self.results}/{step.paper}/{file}" for file in _flattened(self._named_inputs(step))]
 
     def log(self, step: Step) -> str:
         return f"{self.logs}/{step.paper}/{step.stem}.log"

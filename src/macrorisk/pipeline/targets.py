@@ -24,6 +24,12 @@ class Targets:
         """Every file of the exhibits that this run builds for ``papers``."""
         return [file for step in self._built(papers) for file in self._plan.outputs(step).values()]
 
+    def data_files(self, step: Step) -> list[str]:
+        """The files that a step reads, fetched first if need be so that the set stays the same next time."""
+        for name in step.data:
+            self._shortfall(name)
+        return sorted({str(path) for name in step.data for path in self._plan.store.files(name)})
+
     def summary_inputs(self, papers: Sequence[str]) -> list[str]:
         return self.files(papers) + [file for paper in papers for file in self._plan.published(paper)]
 

@@ -1,0 +1,44 @@
+# Each target first creates .venv from the pinned versions in envs/, if it must.
+PYTHON ?= python3
+CORES ?= all
+TARGET ?= all
+
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+
+.PHONY: all install install-cluster test lint bench
+
+all: install
+	$(BIN)/snakemake $(TARGET) --cores $(CORES) --rerun-incomplete
+
+install: .venv/installed
+
+install-cluster: .venv/installed-cluster
+
+test: .venv/installed-dev
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal -q
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/snakefmt --check Snakefile workflow
+	$(BIN)/snakemake --lint
+
+bench: install
+	$(BIN)/python -m benchmarks
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "macrorisk needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+.venv/installed: envs/requirements.txt pyproject.toml | $(BIN)/python
+	$(PIP) -r envs/requirements.txt
+	$(PIP) --no-deps --no-build-isolation --editable .
+	@touch $@
+
+.venv/installed-%: envs/requirements-%.txt .venv/installed
+	$(PIP) -r envs/requirements.txt -r $<
+	@touch $@
