@@ -70,7 +70,7 @@ class _Chains:
         return path
 
     def learn(self, path: np.ndarray) -> None:
-        """Move the proposal towards the mean and covariance of ``path``, as far as its information warrants."""
+        """Move the proposal towards the mean and covariance of ``path``, as far as it is informative."""
         size = self.proposal.size
         effective = float(np.median(effective_draws(path)))
         share = max(0.3, effective / (effective + size))

@@ -1,6 +1,8 @@
 """Adaptive importance sampling: learn a proposal in rounds, then weight independent draws from it.
 
-Weights use an unbiased estimate of the likelihood, so a noisy particle filter leaves the target exact.
+Weights use an unbiased estimate of the likelihood, so a noisy particle filter leaves the target exact. The
+proposal goes on learning, and each draw is weighted against the mixture of all proposals (adaptive multiple
+importance sampling), so that one early draw in a neglected tail does not dominate for ever.
 """
 
 import math
@@ -14,7 +16,6 @@ from macrorisk.estimation.target import Target
 
 _MOST_ROUNDS = 10
 _REMEMBERED_ROUNDS = 6
-_SCOUT_SHARE = 0.15
 
 
 class Pool:
@@ -84,13 +85,6 @@ def sample_by_importance(
     draws = None
     while len(pool.values) < budget:
         count = min(max(learner.batch, len(pool.values) // 6), budget - len(pool.values))
-        if draws is not None and (scouts := int(_SCOUT_SHARE * count)):
-            # The heaviest draw marks a region that the proposal neglects: look around it.
-            proposal, heaviest = learner.proposal, pool.coordinates[pool.log_weights.argmax()]
-            scout = Proposal(proposal.centre + 0.7 * (heaviest - proposal.centre), proposal.factor)
-            coordinates = scout.draw(rng, scouts)
-            pool.add(scout, coordinates, target.at_coordinates(coordinates, rng))
-            count -= scouts
         pool.add(*learner.step(count))
         spent, effective = len(pool.values), effective_count(pool.log_weights)
         if 4 * learner.batch <= spent < budget / 2 and effective < least_efficiency * spent:

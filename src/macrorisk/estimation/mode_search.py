@@ -63,7 +63,7 @@ def _has_stalled(levels: list[float], patience: int) -> bool:
 def _scale_to_posterior(
     target: Target, rng: np.random.Generator, strategy: "_Strategy", best: np.ndarray
 ) -> Proposal:
-    """Resize the search distribution until its draws lie d/2 log points below the mode, as a posterior's do."""
+    """Resize the search until its draws lie d/2 log points below the mode, as a posterior's do."""
     centre, size = strategy.centre, len(best)
     peak = np.median(target.at_coordinates(np.tile(centre, (5, 1)), rng))
     if peak == -np.inf:

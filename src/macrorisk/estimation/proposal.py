@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 
@@ -13,16 +14,12 @@ class Proposal:
 
     centre: np.ndarray
     factor: np.ndarray
+    freedom: ClassVar[float] = 7.0
 
     @property
     def size(self) -> int:
         """The dimension."""
         return len(self.centre)
-
-    @property
-    def freedom(self) -> float:
-        """Degrees of freedom. Growing with the dimension holds the cost of the tails near a fifth of draws."""
-        return 5.0 + self.size
 
     @cached_property
     def _inverse(self) -> np.ndarray:

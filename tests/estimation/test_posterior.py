@@ -1,0 +1,69 @@
+import json
+
+import h5netcdf
+import numpy as np
+import pytest
+from scipy import signal
+
+from macrorisk.errors import StorageError
+from macrorisk.estimation.posterior import Posterior
+
+pytestmark = pytest.mark.filterwarnings("ignore::FutureWarning")
+
+
+def autoregressive(chains=4, length=4000, persistence=(0.0, 0.8)):
+    rng = np.random.default_rng(1)
+    columns = [signal.lfilter([1], [1, -rho], rng.standard_normal((chains, length))) for rho in persistence]
+    return Posterior(("fast", "slow"), np.stack(columns, axis=2), {"seed": 1})
+
+
+def test_effective_sizes_agree_with_theory_and_arviz():
+    import arviz
+
+    posterior = autoregressive()
+    assert posterior.ess == pytest.approx([16000, 16000 * 0.2 / 1.8], rel=0.12)
+    reference = arviz.ess(posterior.to_arviz(), method="mean")
+    assert posterior.ess == pytest.approx(reference.to_dataarray().to_numpy(), rel=0.02)
+    assert posterior.standard_errors()["mean"].to_numpy() == pytest.approx(posterior.mc_se, rel=0.02)
+
+
+@pytest.mark.parametrize("chains", [1, 4])
+def test_summary_of_well_mixed_chains(chains):
+    posterior = autoregressive(chains)
+    summary = posterior.summary()
+    assert list(summary.columns) == ["parameter", "mean", "sd", "q05", "q95", "ess", "rhat"]
+    assert summary["q95"].to_numpy() == pytest.approx([1.645, 1.645 / 0.6], rel=0.08)
+    assert posterior.converged
+
+
+@pytest.mark.parametrize("spoil", [lambda draws: draws + np.arange(4)[:, None], np.zeros_like])
+def test_chains_that_disagree_or_never_move_are_labelled(spoil):
+    draws = autoregressive().draws
+    draws[:, :, 1] = spoil(draws[:, :, 1])
+    posterior = Posterior(("fast", "slow"), draws)
+    assert posterior.verdict().startswith("NOT CONVERGED")
+    assert "(slow)" in posterior.verdict()
+    assert posterior.ess[1] < 50
+
+
+def test_stored_draws_come_back_and_arviz_reads_them(tmp_path):
+    import arviz
+
+    posterior, path = autoregressive(length=20), tmp_path / "draws.nc"
+    posterior.save(path)
+    loaded = Posterior.load(path)
+    assert (loaded.names, loaded.details) == (posterior.names, posterior.details)
+    assert np.array_equal(loaded.draws, posterior.draws)
+    assert np.array_equal(arviz.from_netcdf(path).posterior["slow"], posterior.draws[:, :, 1])
+
+
+def test_damaged_and_later_files_are_refused(tmp_path):
+    path = tmp_path / "draws.nc"
+    autoregressive(length=20).save(path)
+    with h5netcdf.File(path, "a") as file:
+        file["posterior"].attrs["macrorisk"] = json.dumps({"version": 99})
+    with pytest.raises(StorageError, match="Upgrade"):
+        Posterior.load(path)
+    path.write_bytes(path.read_bytes()[:300])
+    with pytest.raises(StorageError, match="cannot be read"):
+        Posterior.load(path)

@@ -1,0 +1,102 @@
+import os
+import shutil
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from macrorisk.errors import MacroriskError, StorageError
+from macrorisk.estimation.checkpoint import Checkpoint
+from macrorisk.estimation.posterior import Posterior
+from tests.estimation import known_posteriors
+from tests.estimation.known_posteriors import conjugate, patchy, small_run
+
+each_sampler = pytest.mark.parametrize("sampler", ["adaptive", "random-walk"])
+
+
+def run_script(*arguments, ranks=None):
+    command = [sys.executable, known_posteriors.__file__, *map(str, arguments)]
+    if ranks:
+        pytest.importorskip("mpi4py")
+        launcher = shutil.which("mpiexec", path=str(Path(sys.executable).parent)) or shutil.which("mpiexec")
+        if launcher is None:
+            pytest.skip("no mpiexec")
+        command = [launcher, "-n", str(ranks), *command, "--mpi"]
+    return subprocess.run(command, capture_output=True, text=True, timeout=600, check=False)
+
+
+@each_sampler
+def test_a_killed_run_resumes_to_the_draws_of_an_unbroken_one(sampler, tmp_path):
+    unbroken, path = small_run(sampler), tmp_path / "checkpoint.npz"
+    total = unbroken.details["evaluations"]
+    killed = run_script(
+        tmp_path / "draws", "--sampler", sampler, "--checkpoint", path, "--kill-after", total - 5
+    )
+    assert killed.returncode == -signal.SIGKILL
+    calls = []
+
+    def counted(theta, seed):
+        calls.append(seed)
+        return patchy(theta, seed)
+
+    resumed = small_run(sampler, counted, checkpoint=Checkpoint(path, "patchy"))
+    assert np.array_equal(resumed.draws, unbroken.draws)
+    assert 0 < len(calls) == total - resumed.details["resumed"] < total
+    assert resumed.details["no_equilibrium"] == unbroken.details["no_equilibrium"] > 0
+
+
+def test_a_checkpoint_of_another_likelihood_is_not_used(tmp_path):
+    small_run("adaptive", checkpoint=Checkpoint(tmp_path / "c.npz", "patchy"))
+    with pytest.warns(UserWarning, match="starting afresh"):
+        other = small_run("adaptive", conjugate, checkpoint=Checkpoint(tmp_path / "c.npz", "conjugate"))
+    assert np.array_equal(other.draws, small_run("adaptive", conjugate).draws)
+
+
+def test_a_longer_run_reuses_a_shorter_one(tmp_path):
+    checkpoint = Checkpoint(tmp_path / "c.npz", "patchy")
+    short = small_run("adaptive", checkpoint=checkpoint)
+    longer = small_run("adaptive", checkpoint=checkpoint, effective_draws=300)
+    assert longer.details["resumed"] == short.details["evaluations"]
+    assert np.array_equal(longer.draws, small_run("adaptive", effective_draws=300).draws)
+
+
+def test_a_file_that_is_no_checkpoint_is_refused_and_kept(tmp_path):
+    path = tmp_path / "thesis.tex"
+    path.write_text("chapter one")
+    with pytest.raises(StorageError, match="Delete it or name another"):
+        small_run("adaptive", checkpoint=Checkpoint(path))
+    assert path.read_text() == "chapter one"
+
+
+@each_sampler
+def test_draws_do_not_depend_on_the_number_of_cores(sampler):
+    assert np.array_equal(small_run(sampler, cores=3).draws, small_run(sampler).draws)
+
+
+@pytest.mark.parametrize(
+    ("mishap", "message"), [(lambda: 1 / 0, "(?s)rank 1.*ZeroDivisionError"), (lambda: os._exit(1), "died")]
+)
+def test_a_helper_that_fails_ends_the_run(mishap, message):
+    parent = os.getpid()
+    with pytest.raises(MacroriskError, match=message):
+        small_run("adaptive", lambda theta, seed: 0.0 if os.getpid() == parent else mishap(), cores=2)
+
+
+@pytest.mark.parametrize(("sampler", "ranks"), [("adaptive", 1), ("adaptive", 2), ("random-walk", 2)])
+def test_every_rank_returns_the_draws_of_a_serial_run(sampler, ranks, tmp_path):
+    finished = run_script(tmp_path / "draws", "--sampler", sampler, ranks=ranks)
+    assert finished.returncode == 0, finished.stderr
+    for rank in range(ranks):
+        assert np.array_equal(Posterior.load(tmp_path / f"draws.{rank}.nc").draws, small_run(sampler).draws)
+
+
+@pytest.mark.parametrize("rank", [0, 1])
+def test_a_failure_on_one_rank_ends_all_with_its_message(rank, tmp_path):
+    finished = run_script(tmp_path / "draws", "--fail-on-rank", rank, ranks=2)
+    assert finished.returncode != 0
+    assert f"the likelihood failed on rank {rank}" in finished.stderr
+    assert "the disk caught fire" in finished.stderr
+    assert not list(tmp_path.iterdir())

@@ -1,0 +1,148 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+from macrorisk.errors import InputError, NoEquilibriumError
+from macrorisk.estimation.priors import Normal
+from macrorisk.estimation.sampling import sample_posterior
+from tests.estimation.known_posteriors import PRIORS, conjugate, exact_marginals, misleading, noisy
+
+SAMPLERS = {
+    "importance": {"moves": "importance", "effective_draws": 1500},
+    "chains": {"moves": "chains", "effective_draws": 1000, "chains": 16},
+    "random-walk": {
+        **{"sampler": "random-walk", "prior_draws": 500, "chains": 16},
+        **{"preliminary_draws": 500, "burn_in": 200, "draws": 2400, "thin": 4},
+    },
+}
+each_sampler = pytest.mark.parametrize("settings", SAMPLERS.values(), ids=SAMPLERS)
+
+
+def assert_recovers(posterior, marginals):
+    assert posterior.ess.min() > 500
+    for index, marginal in enumerate(marginals):
+        assert posterior.mean[index] == pytest.approx(marginal.mean(), abs=4 * posterior.mc_se[index])
+        assert posterior.sd[index] == pytest.approx(marginal.std(), rel=0.12)
+        assert stats.kstest(posterior.pooled[:, index], marginal.cdf).statistic < 0.06
+
+
+@each_sampler
+def test_recovers_a_conjugate_posterior(settings):
+    posterior = sample_posterior(conjugate, PRIORS, **settings)
+    assert_recovers(posterior, exact_marginals())
+    assert np.corrcoef(posterior.pooled[:, 3:].T)[0, 1] == pytest.approx(-1 / 1.04, abs=0.01)
+
+
+@each_sampler
+def test_noise_and_a_misleading_surrogate_leave_the_target_exact(settings):
+    posterior = sample_posterior(noisy, PRIORS, surrogate=misleading, **settings)
+    assert_recovers(posterior, exact_marginals())
+    assert posterior.details["surrogate_evaluations"] > 0
+
+
+@each_sampler
+def test_draws_without_equilibrium_are_rejected_and_counted(settings):
+    failures = 0
+
+    def likelihood(theta, seed):
+        nonlocal failures
+        if theta[0] < 0.5:
+            failures += 1
+            raise NoEquilibriumError("indeterminate.")
+        return 0.0
+
+    posterior = sample_posterior(likelihood, {"x": Normal(0.0, 1.0)}, **settings)
+    assert_recovers(posterior, [stats.truncnorm(0.5, np.inf)])
+    assert posterior.details["no_equilibrium"] == failures > 0
+
+
+def test_an_ordering_gives_the_order_statistics():
+    priors = {"low": Normal(0.0, 1.0), "high": Normal(0.0, 1.0, above="low")}
+    posterior = sample_posterior(lambda theta, seed: 0.0, priors, effective_draws=1500)
+    assert_recovers(posterior, [stats.skewnorm(-1), stats.skewnorm(1)])
+
+
+def test_many_correlated_parameters_far_from_the_prior():
+    size, rng = 32, np.random.default_rng(0)
+    design = rng.standard_normal((size, size)) * np.geomspace(1, 20, size)[:, None] / 4
+    observed = design @ np.full(size, 2.0)
+    covariance = np.linalg.inv(np.eye(size) + design.T @ design)
+    posterior = sample_posterior(
+        lambda theta, seed: -0.5 * np.sum((design @ theta - observed) ** 2),
+        {f"x{index}": Normal(0.0, 1.0) for index in range(size)},
+        effective_draws=300,
+        chains=16,
+    )
+    assert np.abs((posterior.mean - covariance @ design.T @ observed) / posterior.mc_se).max() < 4
+    assert posterior.sd == pytest.approx(np.sqrt(np.diag(covariance)), rel=0.15)
+
+
+def test_independent_runs_expose_a_second_mode():
+    def two_peaks(theta, seed):
+        return -0.5 * ((abs(theta[0]) - 1) / 0.01) ** 2
+
+    posterior = sample_posterior(two_peaks, {"x": Normal(0.0, 1.0)}, runs=6)
+    assert posterior.pooled.min() < 0 < posterior.pooled.max()
+    assert posterior.verdict().startswith("NOT CONVERGED")
+
+
+def test_the_mean_of_several_filters_is_unbiased_and_the_median_is_not():
+    def skewed(theta, seed):  # its level has mean one; its median is lower for positive x
+        sd = 1.5 * (theta[0] > 0)
+        return sd * np.random.default_rng(seed).standard_normal() - sd**2 / 2
+
+    mean, median = (
+        sample_posterior(skewed, {"x": Normal(0.0, 1.0)}, filters=5, combine=combine, effective_draws=1000)
+        for combine in ("mean", "median")
+    )
+    assert abs(mean.mean[0]) < 4 * mean.mc_se[0]
+    assert median.mean[0] < -6 * median.mc_se[0]
+
+
+def test_the_limit_on_evaluations_holds_and_the_result_says_it_is_unconverged():
+    posterior = sample_posterior(noisy, PRIORS, surrogate=conjugate, max_evaluations=150)
+    assert posterior.details["evaluations"] <= 150
+    assert not posterior.converged
+
+
+def test_the_random_walk_tunes_its_acceptance_rate():
+    settings = SAMPLERS["random-walk"] | {"draws": 300, "thin": 1, "acceptance": 0.45}
+    draws = sample_posterior(conjugate, PRIORS, **settings).draws
+    assert (np.diff(draws[:, :, 0]) != 0).mean() == pytest.approx(0.45, abs=0.05)
+
+
+@each_sampler
+def test_a_model_that_never_solves_is_reported_with_its_cause(settings):
+    def likelihood(theta, seed):
+        raise NoEquilibriumError("the Taylor principle fails.")
+
+    with pytest.raises(NoEquilibriumError, match=r"only 0 of .* the Taylor principle fails"):
+        sample_posterior(likelihood, PRIORS, **settings)
+
+
+def test_progress_goes_to_standard_error_with_the_time_remaining(capsys):
+    sample_posterior(conjugate, PRIORS, progress=True)
+    captured = capsys.readouterr()
+    assert captured.out == ""
+    assert "importance sampling: 100%" in captured.err
+    assert "<00:00" in captured.err
+
+
+@pytest.mark.parametrize(
+    ("options", "complaint"),
+    [
+        ({"sampler": "randomwalk"}, "Did you mean 'random-walk'"),
+        ({"draws": 10}, "unknown setting of the adaptive sampler 'draws'"),
+        ({"effective_draws": 2.5}, "whole number"),
+        ({"seed": -1}, "seed"),
+        ({"cores": 2, "mpi": True}, "either"),
+        ({"start": {"share": 0.5}}, "no value for rate"),
+        ({"start": dict.fromkeys(PRIORS, 1.0)}, "share = 1.0 lies outside"),
+        ({"sampler": "random-walk", "prior_draws": 30}, "Raise prior_draws"),
+        ({"sampler": "random-walk", "preliminary_draws": 30}, "at least 5002"),
+        ({"checkpoint": "run.npz"}, "key"),
+    ],
+)
+def test_bad_settings_are_refused(options, complaint):
+    with pytest.raises(InputError, match=complaint):
+        sample_posterior(conjugate, PRIORS, **options)
