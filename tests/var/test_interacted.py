@@ -74,7 +74,9 @@ def test_known_responses_are_recovered_from_simulated_data():
     var = fit_var(data, 1, LEVEL)
     rotation = identify_by_proxy(var, pd.Series(shocks[:, 0]), "risk")
     design = ResponseDesign(STATES, horizon=6, paths=2)
-    found = generalized_responses(var, impacts(var, rotation[None]), design, np.random.default_rng(1)).values[0]
+    found = generalized_responses(var, impacts(var, rotation[None]), design, np.random.default_rng(1)).values[
+        0
+    ]
     steps = np.arange(6)
     risk, activity = IMPACT[0, 0] * 0.6**steps, IMPACT[1, 0] * 0.8**steps
     low, high = data.activity.quantile([0.1, 0.9])
@@ -122,7 +124,9 @@ def test_an_empty_set_names_the_restriction_that_emptied_it():
 def test_bootstrap_bands_have_the_width_of_the_sampling_distribution():
     design, rotation, rng = ResponseDesign(STATES, 3, 1), np.eye(3)[0], np.random.default_rng(3)
     fits = [fit_var(economy(200, seed=seed)[0], 1, LEVEL) for seed in range(100)]
-    sampled = [generalized_responses(var, impacts(var, rotation[None]), design, rng).values[0] for var in fits]
+    sampled = [
+        generalized_responses(var, impacts(var, rotation[None]), design, rng).values[0] for var in fits
+    ]
     bootstrap = bootstrap_responses(fits[0], rotation, design, 100, rng)
     assert np.median(bootstrap.values.std(axis=0) / np.std(sampled, axis=0)) == pytest.approx(1, abs=0.2)
 

@@ -52,7 +52,9 @@ def match_moments(
     lower, upper = np.array([bounds[name] for name in names], dtype=float).T
     for name, low, high in zip(names, lower, upper, strict=True):
         if name not in start or not -np.inf < low <= start[name] <= high < np.inf or low == high:
-            raise InputError(f"{name} needs finite bounds and a start inside them; they are {low} and {high}.")
+            raise InputError(
+                f"{name} needs finite bounds and a start inside them; they are {low} and {high}."
+            )
     if not (np.isfinite(targets).all() and np.isfinite(weights).all() and (weights >= 0).all()):
         raise InputError("The targets must be finite, and their weights finite and not negative.")
     evaluations = 0
@@ -90,7 +92,9 @@ def match_moments(
     )
     at_bounds = [name for name, place in zip(names, found.x, strict=True) if min(place, 1 - place) < 1e-3]
     converged = found.status > 0 or _settled(objectives, tolerance)
-    return MomentEstimate(parameters_at(found.x), 2 * found.cost, objectives[0], converged, evaluations, at_bounds)
+    return MomentEstimate(
+        parameters_at(found.x), 2 * found.cost, objectives[0], converged, evaluations, at_bounds
+    )
 
 
 def _settled(objectives: list[float], tolerance: float) -> bool:

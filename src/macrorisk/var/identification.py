@@ -165,4 +165,6 @@ def _correlation_loadings(var: InteractedVar, series: pd.Series, name: str) -> n
     if np.ptp(values) == 0:
         raise InputError(f"A shock has no correlation with {name}, which is constant.")
     whitened = _whitened_residuals(var)
-    return np.asarray((values - values.mean()) @ whitened / (len(values) * values.std() * whitened.std(axis=0)))
+    return np.asarray(
+        (values - values.mean()) @ whitened / (len(values) * values.std() * whitened.std(axis=0))
+    )

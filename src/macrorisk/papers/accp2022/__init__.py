@@ -1,0 +1,1 @@
+"""Andreasen, Caggiano, Castelnuovo and Pellegrino (2022): why risk matters more in recessions."""

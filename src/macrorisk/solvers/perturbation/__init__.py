@@ -1,0 +1,5 @@
+"""Perturbation to fourth order around the deterministic steady state, and to third around the risky one."""
+
+from macrorisk.solvers.perturbation.solver import solve
+
+__all__ = ["solve"]

@@ -1,0 +1,93 @@
+"""Third order around the risky steady state, after Andreasen, Caggiano, Castelnuovo and Pellegrino (2022).
+
+The policy has no terms in ``sigma``. Instead its point and slopes absorb the risk:
+
+    F + F_ee V / 2 + F_eee m3 / 6 = 0        F_x + F_eex V / 2 = 0        F_xx = 0        F_xxx = 0
+
+where ``V`` and ``m3`` are the shocks' second and third moments. The risk terms depend on the whole policy, so
+they are found as a fixed point: given them, solve for the point, the slopes and the higher terms in turn, and
+compute them anew. Plain iteration oscillates, and Anderson acceleration halves its length.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from macrorisk.errors import NoEquilibriumError
+from macrorisk.solvers.perturbation.layout import Layout
+from macrorisk.solvers.perturbation.system import Linearization, System
+from macrorisk.solvers.perturbation.taylor import expand
+
+_MEMORY = 8
+_MAX_RETREATS = 8
+_MAX_NEWTON_STEPS = 30
+
+
+class RiskyExpansion(NamedTuple):
+    """The policy, and the risk terms that it offsets: (equations, 1 + x), for the point and the slopes."""
+
+    policy: np.ndarray
+    risk: np.ndarray
+    iterations: int
+
+
+def expand_at_risky_steady_state(
+    system: System, layout: Layout, tolerance: float, max_iterations: int, start: np.ndarray | None = None
+) -> RiskyExpansion:
+    """Iterate from the risk terms ``start``, or from none.
+
+    It stops when one more iteration would move the point and the slopes by less than ``tolerance``.
+    """
+    at = system.linearize(system.steady_state)
+    sigma, index = layout.sigma, layout.policy.index
+    of_slopes = layout.policy.positions((x, *sigma[2]) for x in range(layout.size))
+    accepted = np.zeros((len(at.point), 1 + layout.size))
+    risk = accepted if start is None else start
+    images: list[np.ndarray] = []
+    gaps: list[np.ndarray] = []
+    retreats, gap = 0, np.inf
+    for iteration in range(1, max_iterations + 1):
+        try:
+            at = _offset_point(system, at, risk[:, 0], 0.01 * tolerance)
+            slopes = system.slopes(at, risk[:, 1:])
+            policy, left = expand(system, layout, at, slopes, solve_for_sigma=False)
+        except NoEquilibriumError as error:
+            retreats += 1
+            if not risk.any():
+                raise
+            if retreats > _MAX_RETREATS:
+                raise NoEquilibriumError(
+                    "No risky steady state was found: the model solves without risk, but not once it is "
+                    f"adjusted for risk. {error} Smaller shocks, or unit-free Euler equations, may help."
+                ) from error
+            risk, images, gaps = (accepted + risk) / 2, [], []
+            continue
+        accepted = risk
+        image = np.column_stack([left[:, index[sigma[2]]] + left[:, index[sigma[3]]], left[:, of_slopes]])
+        moves = [
+            np.linalg.solve(system.static_matrix(at), (image - risk)[:, :1]),
+            np.linalg.solve(system.response_matrix(at, slopes), (image - risk)[:, 1:]),
+        ]
+        images, gaps = [*images[-_MEMORY:], image], [*gaps[-_MEMORY:], np.hstack(moves).ravel()]
+        gap = np.abs(gaps[-1]).max()
+        if gap < tolerance:
+            return RiskyExpansion(policy, image, iteration)
+        mixture = np.linalg.lstsq(np.diff(gaps, axis=0).T, gaps[-1], rcond=1e-10)[0]
+        risk = image - np.tensordot(mixture, np.diff(images, axis=0), axes=1)
+    raise NoEquilibriumError(
+        f"No risky steady state was found in {max_iterations} iterations: the last one still moved the "
+        f"solution by {gap:.1e}. Smaller shocks, or unit-free Euler equations, may help."
+    )
+
+
+def _offset_point(system: System, at: Linearization, risk: np.ndarray, tolerance: float) -> Linearization:
+    """Solve ``f(y, y, y, 0) + risk = 0`` by Newton's method."""
+    for _ in range(_MAX_NEWTON_STEPS):
+        try:
+            step = np.linalg.solve(system.static_matrix(at), at.residuals + risk)
+        except np.linalg.LinAlgError:
+            raise NoEquilibriumError("The steady state is not unique, as with a unit root.") from None
+        if np.abs(step).max() < max(tolerance, 1e-11):
+            return at
+        at = system.linearize(at.point - step)
+    raise NoEquilibriumError("Newton's method found no point that offsets the risk terms.")
