@@ -1,0 +1,1 @@
+"""A model's declaration, its symbolic form, and the kernels generated from it."""

@@ -1,0 +1,169 @@
+"""A model's equations as SymEngine expressions, exactly as they were written."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import symengine as se
+
+from macrorisk.errors import ModelError
+from macrorisk.model import syntax
+from macrorisk.model.declaration import Model
+
+Expr = Any
+EXPECTATION = se.Function(syntax.EXPECTATION)
+
+
+def symbol(name: str, timing: int = 0) -> Expr:
+    """The symbol of ``name`` last quarter (-1), today (0) or next quarter (1)."""
+    return se.Symbol(f"{name}({timing:+d})" if timing else name)
+
+
+def calls(expr: Expr, *names: str) -> list[Expr]:
+    """The calls of the named functions (``E``, ``max``, ``min``) inside ``expr``, in a fixed order."""
+    return sorted((call for call in expr.atoms(se.FunctionSymbol) if call.get_name() in names), key=str)
+
+
+def replace_calls(expr: Expr, names: tuple[str, ...], replacement: Callable[[Expr], Expr]) -> Expr:
+    """Replace every call of the named functions, nested ones too."""
+    while found := calls(expr, *names):
+        expr = expr.xreplace({call: replacement(call) for call in found})
+    return expr
+
+
+def without_expectations(expr: Expr) -> Expr:
+    """``expr`` with each E[x] replaced by x."""
+    return replace_calls(expr, (syntax.EXPECTATION,), lambda call: call.args[0])
+
+
+def isolate(left: Expr, right: Expr, unknown: Expr) -> Expr | None:
+    """Solve left = right for ``unknown`` if it enters linearly, in logs, or once; otherwise None."""
+    if unknown in right.free_symbols:
+        left, right = (left - right, se.Integer(0)) if unknown in left.free_symbols else (right, left)
+    while left != unknown:
+        inner = [argument for argument in left.args if unknown in argument.free_symbols]
+        if not inner or isinstance(left, se.FunctionSymbol):
+            return None
+        if len(inner) > 1:
+            return _solve_linear(left - right, unknown)
+        if isinstance(left, se.Add):
+            right -= se.Add(*(term for term in left.args if term != inner[0]))
+        elif isinstance(left, se.Mul):
+            right /= se.Mul(*(factor for factor in left.args if factor != inner[0]))
+        elif isinstance(left, se.log):
+            right = se.exp(right)
+        elif inner[0] == left.args[1]:
+            right = se.log(right) / se.log(left.args[0])
+        elif left.args[1].is_Integer and left.args[1] != -1:
+            return None  # The sign of the root is not known.
+        else:
+            right = right ** (1 / left.args[1])
+        left = inner[0]
+    return right
+
+
+def _solve_linear(residual: Expr, unknown: Expr) -> Expr | None:
+    if any(unknown in call.free_symbols for call in residual.atoms(se.FunctionSymbol)):
+        return None
+    stand_in = se.Symbol("_unknown")
+    logs = [term for term in residual.atoms(se.log) if unknown in term.free_symbols]
+    for target in [unknown, *logs[:1]]:
+        line = residual.xreplace({target: stand_in})
+        slope = line.diff(stand_in)
+        if unknown not in line.free_symbols and stand_in not in slope.free_symbols and slope != 0:
+            return isolate(target, -line.xreplace({stand_in: 0}) / slope, unknown)
+    return None
+
+
+class SymbolicModel:
+    """The symbols and residuals of a model.
+
+    Attributes:
+        lagged, current, leads: The symbols of the variables, in the model's order.
+        shocks: The symbols of the shocks.
+        sides: Each equation's left and right side. ``E[...]``, ``max`` and ``min`` are function symbols,
+            and the first argument of the last two is the bound.
+        residuals: Left less right. One with a lead outside ``E[...]`` is wrapped in it as a whole.
+        constraints: Every ``max`` and ``min``, in the order of the equations.
+    """
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.lagged, self.current, self.leads = (
+            [symbol(name, timing) for name in model.variables] for timing in (-1, 0, 1)
+        )
+        self.shocks = [symbol(name) for name in model.shocks.values()]
+        self.sides = {label: self.parse_equation(text, label) for label, text in model.equations.items()}
+        self.residuals = {label: self.residual(*sides) for label, sides in self.sides.items()}
+        found = (call for residual in self.residuals.values() for call in calls(residual, "max", "min"))
+        self.constraints = list(dict.fromkeys(found))
+
+    def parse(self, text: str | float, where: str = "an expression") -> Expr:
+        """The expression that ``text`` spells."""
+        dynamic = {*self.lagged, *self.current, *self.leads, *self.shocks}
+
+        def constraint(name: str) -> Callable[[Expr, Expr], Expr]:
+            def bound_first(a: Expr, b: Expr) -> Expr:
+                swap = a.free_symbols & dynamic and not b.free_symbols & dynamic
+                return se.Function(name)(*((b, a) if swap else (a, b)))
+
+            return bound_first
+
+        def expectation(inner: Expr) -> Expr:
+            if calls(inner, syntax.EXPECTATION):
+                raise ModelError(f"{where} nests E[...]; give the inner expectation a variable of its own.")
+            return EXPECTATION(inner)
+
+        functions = {"exp": se.exp, "log": se.log, "sqrt": se.sqrt, "number": se.sympify, "E": expectation}
+        return syntax.fold(
+            str(text), where, symbol, functions | {name: constraint(name) for name in ("max", "min")}
+        )
+
+    def parse_equation(self, text: str, label: str) -> tuple[Expr, Expr]:
+        where = f"equation {label!r}"
+        left, right = syntax.sides(text, where)
+        return self.parse(left, where), self.parse(right, where)
+
+    def residual(self, left: Expr, right: Expr) -> Expr:
+        residual = left - right
+        found = calls(residual, syntax.EXPECTATION)
+        outside = residual.xreplace({call: se.Symbol(f"_E{k}") for k, call in enumerate(found)})
+        return (
+            EXPECTATION(without_expectations(residual))
+            if outside.free_symbols & set(self.leads)
+            else residual
+        )
+
+    def at_rest(self, expr: Expr) -> Expr:
+        """``expr`` with constant variables and no shocks."""
+        same: Mapping[Expr, Expr] = {
+            **dict(zip(self.lagged, self.current, strict=True)),
+            **dict(zip(self.leads, self.current, strict=True)),
+            **dict.fromkeys(self.shocks, se.Integer(0)),
+        }
+        return without_expectations(expr).xreplace(same)
+
+    def slack(self, expr: Expr) -> Expr:
+        """``expr`` where no bound binds."""
+        return replace_calls(expr, ("max", "min"), lambda call: call.args[1])
+
+    def steady_state(self) -> dict[str, Expr]:
+        """Assignments, in order, for every constant and every variable that is not in ``model.guess``."""
+        model = self.model
+        assignments = {name: self.parse(text, name) for name, text in model.steady_state.items()}
+        missing = {symbol(name) for name in model.variables if name not in {*assignments, *model.guess}}
+        resting = [[self.slack(self.at_rest(side)) for side in sides] for sides in self.sides.values()]
+        while missing:
+            for left, right in resting:
+                unknowns = (left - right).free_symbols & missing
+                if len(unknowns) == 1 and left.free_symbols & set(self.current) == unknowns:
+                    (unknown,) = unknowns
+                    if (value := isolate(left, right, unknown)) is not None:
+                        assignments[str(unknown)] = value
+                        missing.remove(unknown)
+                        break
+            else:
+                raise ModelError(
+                    f"model {model.name!r} gives no steady state for {', '.join(sorted(map(str, missing)))}. "
+                    "Add expressions to steady_state, or starting values to guess."
+                )
+        return assignments
