@@ -24,7 +24,12 @@ def test_effective_sizes_agree_with_theory_and_arviz():
     assert posterior.ess == pytest.approx([16000, 16000 * 0.2 / 1.8], rel=0.12)
     reference = arviz.ess(posterior.to_arviz(), method="mean")
     assert posterior.ess == pytest.approx(reference.to_dataarray().to_numpy(), rel=0.02)
-    assert posterior.standard_errors()["mean"].to_numpy() == pytest.approx(posterior.mc_se, rel=0.02)
+
+
+def test_standard_errors_of_independent_normal_draws():
+    errors = autoregressive().standard_errors().set_index("parameter").loc["fast"] * np.sqrt(16000)
+    assert errors.to_numpy() == pytest.approx([1, 0.5**0.5, 2.113, 2.113], rel=0.3)
+    assert errors["sd"] == pytest.approx(0.5**0.5, rel=0.05)
 
 
 @pytest.mark.parametrize("chains", [1, 4])

@@ -81,23 +81,21 @@ class Posterior:
         return pd.DataFrame({"parameter": self.names, **columns, "ess": ess, "rhat": rhat})
 
     def standard_errors(self) -> "pd.DataFrame":
-        """ArviZ's Monte Carlo standard errors of mean, sd, q05 and q95, with a column parameter."""
+        """Monte Carlo standard errors of mean, sd, q05 and q95, with a column parameter."""
         import pandas as pd
 
         arviz = _import_arviz()
-        methods: dict[str, dict[str, Any]] = {
-            "mean": {"method": "mean"},
-            "sd": {"method": "sd"},
-            "q05": {"method": "quantile", "prob": 0.05},
-            "q95": {"method": "quantile", "prob": 0.95},
-        }
+        squares = (self.draws - self.mean) ** 2
         with np.errstate(invalid="ignore", divide="ignore"):
-            errors = {
-                column: [
-                    np.asarray(arviz.mcse(draws, **options)).item() for draws in np.moveaxis(self.draws, 2, 0)
-                ]
-                for column, options in methods.items()
-            }
+            variance_error = squares.std(axis=(0, 1)) / np.sqrt(effective_draws(squares))
+            errors = {"mean": self.mc_se, "sd": variance_error / (2 * self.sd)}
+            for column, probability in (("q05", 0.05), ("q95", 0.95)):
+                errors[column] = np.array(
+                    [
+                        arviz.mcse(chains, method="quantile", prob=probability)
+                        for chains in np.moveaxis(self.draws, 2, 0)
+                    ]
+                ).ravel()
         return pd.DataFrame({"parameter": self.names, **errors})
 
     @property
@@ -116,6 +114,13 @@ class Posterior:
         if self.converged:
             return f"Converged: {figures}."
         return f"NOT CONVERGED: {figures}; needs under {LARGEST_RHAT} and at least {FEWEST_EFFECTIVE_DRAWS}."
+
+    def effort(self) -> str:
+        """One sentence on the method, the likelihoods that it spent and the draws that it rejected."""
+        return (
+            "Sampled by {method}, with {evaluations:,} likelihoods and {surrogate_evaluations:,} of a surrogate; "
+            "{no_equilibrium:,} draws had no equilibrium and the filter failed on {filter_failures:,}."
+        ).format(**self.details)
 
     def to_arviz(self) -> Any:
         """The draws as ArviZ's ``InferenceData``."""

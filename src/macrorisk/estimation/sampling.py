@@ -82,6 +82,7 @@ def sample_posterior(
             "method": method,
             "settings": {**asdict(algorithm), "filters": filters, "combine": combine},
             "seed": int(seed),
+            "processes": workers.count,
             **asdict(exact.counts),
             "surrogate_evaluations": guide.counts.evaluations if guide else 0,
         }
