@@ -10,7 +10,7 @@ rule fetch_source:
     localrule: True
     conda:
         ENVIRONMENT
-    threads: workflow.cores  # Runs alone, which keeps requests to a publisher paced.
+    threads: 1024  # Capped at --cores, so it runs alone and requests stay paced.
     params:
         settings=lambda wildcards: json.dumps(config["data"]),
     shell:

@@ -98,6 +98,7 @@ def _split(text: str) -> Rows:
 def _delimiter(lines: list[str]) -> str | None:
     """The first delimiter that splits most lines with digits; ``None`` stands for runs of spaces."""
     sample = [re.sub(r'"[^"]*"', "0", line).strip() for line in lines[:500] if re.search(r"\d", line)]
+    sample = sample or lines[:1]
     counts = Counter(mark for line in sample for mark in _DELIMITERS if mark in line)
     return next((mark for mark in _DELIMITERS if counts[mark] > len(sample) / 2), None)
 

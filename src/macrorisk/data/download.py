@@ -110,7 +110,7 @@ def _reason(response: requests.Response, body: bytes) -> str:
     return reason
 
 
-class _FredClient(Fred):  # type: ignore[misc]
+class _FredClient(Fred):
     """fredapi with its transport replaced, since its own has no time-out, retry or pacing."""
 
     def __init__(self, key: str, downloader: Downloader) -> None:

@@ -38,7 +38,7 @@ class Layout:
 
     def __call__(self, content: bytes) -> pd.DataFrame:
         rows = next(iter(read_sheets(content, self.sheet).values()))
-        if self.names:
+        if rows and len(rows[0]) == len(self.names):
             rows = [list(self.names), *rows]
         header = re.compile(self.header, re.IGNORECASE)
         top = next((number for number, row in enumerate(rows) if any(map(header.fullmatch, row))), None)
@@ -64,7 +64,7 @@ class Layout:
         if keys and set(keys) <= set(names):
             used = [names.index(key) for key in keys]
             parts = cells.iloc[:, used].set_axis(keys, axis=1).to_dict("records")
-            stamps = pd.Series([template.format_map(part) for part in parts], dtype=str)  # type: ignore[arg-type]
+            stamps = pd.Series([template.format_map(part) for part in parts], dtype=str)
         else:
             used = [0]
             stamps = cells.iloc[:, 0].astype(str)

@@ -6,7 +6,7 @@ or that began before the series did, is dropped. Nothing is interpolated.
 """
 
 import warnings
-from typing import Literal
+from typing import Literal, TypeAlias
 
 import pandas as pd
 
@@ -14,7 +14,7 @@ from macrorisk.data.dates import frequency, name_periods
 from macrorisk.errors import DataError
 
 Aggregation = Literal["mean", "sum", "last"]
-Quarter = str | pd.Period
+Quarter: TypeAlias = str | pd.Period
 
 _HOLIDAY_DAYS = 5  # A daily series may start or stop this far inside a quarter and still cover it.
 
@@ -34,7 +34,7 @@ def to_quarterly(
     quarters = index.asfreq("Q")
     span = pd.period_range(quarters[0], quarters[-1], name="quarter")
     if frequency(index) == "Q":
-        return observed.reindex(span).loc[start:end]  # type: ignore[misc]
+        return observed.reindex(span).loc[start:end]
     months = pd.Series(index.month, index=quarters).groupby(level=0)
     count = months.nunique()
     enough = {"mean": count >= 2, "sum": count == 3, "last": months.max() % 3 == 0}[how]
@@ -43,12 +43,12 @@ def to_quarterly(
         enough.iloc[0] = False
     if index[-1].end_time < span[-1].end_time - slack:
         enough.iloc[-1] = False
-    thin = count[enough & (count == 2)].loc[start:end].index  # type: ignore[misc]
+    thin = count[enough & (count == 2)].loc[start:end].index
     if how == "mean" and len(thin):
         message = f"{series.name} lacks a month in {name_periods(thin)}; the other two are averaged."
         warnings.warn(message, DataWarning, stacklevel=2)
     values = observed.groupby(quarters).agg(how).where(enough).reindex(span)
-    return values.loc[values.first_valid_index() : values.last_valid_index()].loc[start:end]  # type: ignore[misc]
+    return values.loc[values.first_valid_index() : values.last_valid_index()].loc[start:end]
 
 
 def require_sample(series: pd.Series, start: Quarter | None, end: Quarter | None, remedy: str) -> pd.Series:
