@@ -1,0 +1,120 @@
+"""Figures 1 and 6: uncertainty shocks in recursive VARs, for two orderings and with and without the ZLB."""
+
+from itertools import product
+
+import pandas as pd
+
+from macrorisk.papers.rt2017.data import UNCERTAINTY, var_data
+from macrorisk.pipeline.job import Job
+from macrorisk.reporting import style
+from macrorisk.reporting.exhibits import Figure, Score
+from macrorisk.var.recursive import bic_by_lag, recursive_responses
+
+_LAST_QUARTER_BEFORE_ZLB = "2007Q4"
+_LONG_SAMPLE_START = "1966Q2"
+_HORIZON = 20
+_MAX_LAGS = 4
+_SHOCKS = ("macro", "financial")
+_ORDERS = ("first", "last")
+
+
+def responses(data: pd.DataFrame, lags: int) -> pd.DataFrame:
+    """Each shock's effect on its own index and on consumption, by ordering, sample and horizon."""
+    others = [name for name in data.columns if name not in UNCERTAINTY]
+    orders = {"first": [*UNCERTAINTY, *others], "last": [*others, *UNCERTAINTY]}
+    samples = {"full": data, "pre-ZLB": data.loc[:_LAST_QUARTER_BEFORE_ZLB]}
+    paths = {}
+    for order, sample in product(orders, samples):
+        fitted = recursive_responses(samples[sample][orders[order]], lags, _HORIZON)
+        for shock in _SHOCKS:
+            index = f"{shock}_uncertainty"
+            paths[shock, order, sample] = fitted[index][[index, "consumption"]].set_axis(
+                ["uncertainty", "consumption"], axis=1
+            )
+    return pd.concat(paths, names=["shock", "order", "sample"]).sort_index()
+
+
+def figure1(job: Job) -> Figure:
+    data = var_data(job.data, job.settings["sample"])
+    lags = int(bic_by_lag(data, _MAX_LAGS).idxmin())
+    paths = responses(data, lags)
+    fall = _peak_falls(paths)
+    peak = paths["uncertainty"].groupby(["shock", "order", "sample"]).max()
+    scores = [
+        Score("lags preferred by the BIC", lags),
+        *(
+            Score(f"fall in consumption, {shock} shock ordered {order}", fall[shock, order, "full"])
+            for shock, order in product(_SHOCKS, _ORDERS)
+        ),
+        Score("VAR effects are smaller with uncertainty ordered last", _smaller(fall, "order", "last")),
+        Score("VAR effects are smaller without the ZLB period", _smaller(fall, "sample", "pre-ZLB")),
+        Score(
+            "uncertainty's own response is similar without the ZLB period",
+            bool(_ratio(peak, "sample", "pre-ZLB").between(2 / 3, 3 / 2).all()),
+            note="Read as: each peak is within a factor of 1.5.",
+        ),
+    ]
+    return _figure(paths, data, lags, scores)
+
+
+def figure6(job: Job) -> Figure:
+    lags = 2
+    data = var_data(job.data, [_LONG_SAMPLE_START, job.settings["sample"][1]], accounts="")
+    paths = responses(data, lags)
+    fall = _peak_falls(paths)
+    change = fall / job.load("figure1").set_index(paths.index.names).pipe(_peak_falls)
+    scores = [
+        Score("lags preferred by the BIC", int(bic_by_lag(data, _MAX_LAGS).idxmin())),
+        Score(
+            "from 1966 too, VAR effects are smaller ordered last or without the ZLB period",
+            _smaller(fall, "order", "last") and _smaller(fall, "sample", "pre-ZLB"),
+        ),
+        Score("from 1966, financial shocks have larger effects", bool(change["financial"].median() > 1)),
+        Score("from 1966, macro shocks typically have smaller effects", bool(change["macro"].median() < 1)),
+        Score(
+            "the pre-ZLB effect of a macro shock ordered last does not depend on the first year",
+            bool(abs(change["macro", "last", "pre-ZLB"] - 1) < 0.1),
+            note="Read as: within 10%.",
+        ),
+    ]
+    return _figure(paths, data, lags, scores)
+
+
+def _peak_falls(paths: pd.DataFrame) -> pd.Series:
+    return -paths["consumption"].groupby(["shock", "order", "sample"]).min()
+
+
+def _ratio(values: pd.Series, level: str, label: str) -> pd.Series:
+    """The entries with ``label`` over their counterparts with the level's other label."""
+    wide = values.unstack(level)
+    return wide.pop(label) / wide.iloc[:, 0]
+
+
+def _smaller(values: pd.Series, level: str, label: str) -> bool:
+    return bool((_ratio(values, level, label) < 1).all())
+
+
+def _figure(paths: pd.DataFrame, data: pd.DataFrame, lags: int, scores: list[Score]) -> Figure:
+    ends = {"full": data.index[-1], "pre-ZLB": _LAST_QUARTER_BEFORE_ZLB}
+    figure, grid = style.panels(2, 2, sharex=True, sharey="col", height=5.2)
+    for (row, order), (column, variable) in product(enumerate(_ORDERS), enumerate(paths.columns)):
+        axes = grid[row, column]
+        for (number, shock), sample in product(enumerate(_SHOCKS), ends):
+            axes.plot(
+                paths.loc[(shock, order, sample), variable],
+                color=style.line(number)["color"],
+                linestyle="-" if sample == "full" else style.line(1)["linestyle"],
+                marker="o" if shock == "financial" else "",
+                markersize=3.5,
+                markerfacecolor="white",
+                label=f"{shock.capitalize()} uncertainty shock, {data.index[0]}–{ends[sample]}",
+            )
+        style.zero_line(axes)
+        title = f"{variable.capitalize()}: indexes ordered {order}"
+        axes.set(title=title, ylabel="Percent", xlabel="Quarters" if row else "", xticks=range(0, 21, 4))
+    style.legend(figure, columns=2)
+    notes = (
+        f"Responses to a shock of one standard deviation in a ten-variable VAR({lags}). "
+        "The left panels show the index that is shocked."
+    )
+    return Figure(figure, paths, notes, scores)
