@@ -15,8 +15,8 @@ moment. Over q quarters the first term becomes E_t c_t+q and the others become s
 ``printed``
     Sums of j-step moments, var_t x_t+j, as in the paper's eq. (15).
 ``iterated``
-    Sums of expected one-step moments, E_t var_t+j-1 x_t+j, which is what substituting forward yields. Only this
-    form adds up: its remainder holds the omitted moments and the solution's own error.
+    Sums of expected one-step moments, E_t var_t+j-1 x_t+j, which is what substituting forward yields. Only
+    this form adds up: its remainder holds the omitted moments and the solution's own error.
 
 The two agree at q = 1. Moments come from simulated paths, so repeat with other seeds for standard errors.
 """

@@ -84,6 +84,11 @@ def observables(store: DataStore, sample: Sequence[str] = SAMPLE, investment: bo
     return pd.DataFrame(data)
 
 
+def measurement_errors(data: pd.DataFrame) -> dict[str, float]:
+    """Standard deviations that give each error 20% of its series' variance, and 2% for the funds rate."""
+    return {name: float(np.sqrt((0.02 if name == "log_rate" else 0.2) * data[name].var())) for name in data}
+
+
 def implied_discount_factor(store: DataStore, sample: Sequence[str] = SAMPLE) -> float:
     """The sample mean of (1 + G/400)(1 + Π)/(1 + FFR/100)^(1/4), with G the growth of productivity."""
     series = _Series(store, sample[0], sample[1])
