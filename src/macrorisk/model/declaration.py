@@ -185,7 +185,7 @@ class Model:
     def _check_hints(self) -> None:
         results = [*self.variables, *(self.grid.conditional_sd if self.grid else ())]
         named_errors = [value for value in self.measurement_error.values() if isinstance(value, str)]
-        estimated = [name for name, prior in self.priors.items() if hasattr(prior, "log_density")]
+        estimated = [name for name, prior in self.priors.items() if not hasattr(prior, "moment")]
         lists: list[tuple[str, Any, Any]] = [
             ("variable in logs", self.logs, self.variables),
             ("variable in guess", self.guess, self.variables),

@@ -1,0 +1,1 @@
+"""Global solution by time iteration on tabulated expectations. ``solver.py`` describes the algorithm."""

@@ -1,0 +1,118 @@
+"""Anderson acceleration of a fixed point x = g(x) (Walker and Ni, 2011)."""
+
+import math
+
+import numpy as np
+from numba import prange
+
+from macrorisk.kernels.cache import kernel
+from macrorisk.kernels.threads import threaded
+
+_PIECE = 2048
+_RIDGE = 1e-10
+
+
+class Anderson:
+    """Combines the last ``memory`` steps so that the weighted residual f = w (g - x) is smallest.
+
+    Differences are kept in single precision: they only steer, and the fixed point is not affected.
+    """
+
+    def __init__(self, weights: np.ndarray, memory: int) -> None:
+        size = len(weights)
+        self._weights, self._memory = weights, memory
+        self._last = np.zeros((2, size))
+        self._differences = np.empty((2, max(memory, 1), size), dtype=np.float32)
+        self._products = np.empty((-(-size // _PIECE), 2 * max(memory, 1) + 1))
+        self._gram, self._right = np.zeros((memory, memory)), np.zeros(0)
+        self._steps = 0
+
+    def forget(self) -> None:
+        self._steps = 0
+
+    def record(self, x: np.ndarray, g: np.ndarray) -> float:
+        """Add a step, and return the root mean square of its residual."""
+        used = min(self._steps, self._memory)
+        slot = (self._steps - 1) % max(self._memory, 1)
+        _record(x, g, self._weights, self._last, self._differences, slot, used, self._products)
+        sums = self._products.sum(axis=0)
+        if used:
+            self._gram[slot, :used] = self._gram[:used, slot] = sums[1 : 2 * used + 1 : 2]
+        self._right = sums[2 : 2 * used + 1 : 2]
+        self._steps += 1
+        return math.sqrt(sums[0] / len(x))
+
+    def propose(self, x: np.ndarray, g: np.ndarray) -> None:
+        """Overwrite ``x`` with the next iterate."""
+        used = len(self._right)
+        gram = self._gram[:used, :used]
+        mix = np.linalg.solve(gram + np.diag(_RIDGE * gram.diagonal() + 1e-300), self._right)
+        _combine(x, g, self._differences[1], mix)
+
+
+@kernel(fastmath={"reassoc", "contract"})
+def _record_piece(
+    x: np.ndarray,
+    g: np.ndarray,
+    weights: np.ndarray,
+    last: np.ndarray,
+    differences: np.ndarray,
+    slot: int,
+    used: int,
+    products: np.ndarray,
+    first: int,
+) -> None:
+    span = slice(first, first + _PIECE)
+    x, g, weights, last_f, last_g = x[span], g[span], weights[span], last[0, span], last[1, span]
+    new_f, new_g = differences[0, slot, span], differences[1, slot, span]
+    squares = 0.0
+    for k in range(len(x)):
+        f = weights[k] * (g[k] - x[k])
+        new_f[k], last_f[k] = f - last_f[k], f
+        squares += f * f
+    for k in range(len(x)):
+        new_g[k], last_g[k] = g[k] - last_g[k], g[k]
+    products[:] = 0
+    products[0] = squares
+    for step in range(used):
+        old_f = differences[0, step, span]
+        with_new = with_residual = 0.0
+        for k in range(len(x)):
+            with_new += np.float64(old_f[k]) * np.float64(new_f[k])
+            with_residual += old_f[k] * last_f[k]
+        products[2 * step + 1], products[2 * step + 2] = with_new, with_residual
+
+
+@threaded
+def _record(
+    x: np.ndarray,
+    g: np.ndarray,
+    weights: np.ndarray,
+    last: np.ndarray,
+    differences: np.ndarray,
+    slot: int,
+    used: int,
+    products: np.ndarray,
+) -> None:
+    for piece in prange(len(products)):
+        _record_piece(x, g, weights, last, differences, slot, used, products[piece], piece * _PIECE)
+
+
+@kernel(fastmath={"contract"})
+def _combine_piece(
+    x: np.ndarray, g: np.ndarray, differences: np.ndarray, mix: np.ndarray, first: int
+) -> None:
+    span = slice(first, first + _PIECE)
+    x, g = x[span], g[span]
+    for k in range(len(x)):
+        x[k] = g[k]
+    for step in range(len(mix)):
+        share, difference = mix[step], differences[step, span]
+        for k in range(len(x)):
+            x[k] -= share * difference[k]
+
+
+@threaded
+def _combine(x: np.ndarray, g: np.ndarray, differences: np.ndarray, mix: np.ndarray) -> None:
+    for piece in prange((len(x) + _PIECE - 1) // _PIECE):
+        _combine_piece(x, g, differences, mix, piece * _PIECE)

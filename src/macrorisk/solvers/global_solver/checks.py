@@ -1,0 +1,50 @@
+"""Convergence is not correctness: checks that a fixed point is a sensible equilibrium."""
+
+import functools
+
+import numpy as np
+
+from macrorisk.errors import NoEquilibriumError
+from macrorisk.model.declaration import AT_BOUND
+from macrorisk.solvers.global_solver.solution import GlobalSolution
+
+_PATHS, _QUARTERS, _BURN_IN = 64, 160, 40
+_MOST_AT_BOUND, _MOST_OFF_GRID, _LARGEST_SHIFT = 0.9, 0.5, 0.25
+
+
+@functools.cache
+def _shocks(count: int) -> np.ndarray:
+    half = np.random.default_rng(0).standard_normal((_QUARTERS, count, _PATHS // 2))
+    return np.concatenate([half, -half], axis=2)
+
+
+def inspect(solution: GlobalSolution, ranges: np.ndarray) -> str:
+    """Simulate briefly, add the shares at the bound and off the grid to the diagnostics, and name any fault.
+
+    ``ranges`` holds how far each unknown moves over the grid in the linear solution.
+    """
+    space, unknowns = solution.space, solution.space.facts.UNKNOWNS
+    axes = [name for name in space.axes if name in solution.model.variables and name not in space.chains]
+    names = [*unknowns, *axes, *[AT_BOUND] * space.facts.BOUNDED]
+    try:
+        paths = solution.paths(solution.steady_state, _shocks(len(solution.shock_names)), names)[0]
+    except NoEquilibriumError:
+        return "simulations of the fixed point explode"
+    simulated = {name: paths[_BURN_IN:, row] for row, name in enumerate(names)}
+    outside = {
+        name: (simulated[name] < space.values[name][0]) | (simulated[name] > space.values[name][-1])
+        for name in axes
+    }
+    off_grid = solution.diagnostics["share_off_grid"] = float(np.any(list(outside.values()), axis=0).mean())
+    if AT_BOUND in simulated:
+        at_bound = solution.diagnostics["share_at_bound"] = float(simulated[AT_BOUND].mean())
+        if at_bound > _MOST_AT_BOUND:
+            return f"the iteration settled on a collapsed economy that is at the bound {at_bound:.0%} of the time"
+    for name, reach in zip(unknowns, ranges, strict=True):
+        steady, mean = space.steady[name], simulated[name].mean()
+        if steady and abs(mean - steady) > max(2 * reach, _LARGEST_SHIFT * abs(steady)):
+            return f"the iteration settled where {name} averages {mean:.4g}, far from its steady state {steady:.4g}"
+    if off_grid > _MOST_OFF_GRID:
+        worst = max(outside, key=lambda name: outside[name].mean())
+        return f"{off_grid:.0%} of simulated states are off the grid, most often along {worst!r}; widen that axis"
+    return ""

@@ -1,0 +1,108 @@
+"""Time iteration on the table of expectations, with safeguarded Anderson acceleration."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numba import prange
+
+from macrorisk.kernels.calling import call, shifted
+from macrorisk.kernels.threads import threaded
+from macrorisk.solvers.global_solver.anderson import Anderson
+from macrorisk.solvers.global_solver.kernels import module_of
+from macrorisk.solvers.global_solver.quadrature import padded
+from macrorisk.solvers.global_solver.space import StateSpace
+
+_PIECE = 1024  # Nodes that one thread takes at a time.
+# A Newton step's cap, and the size under which it is the last one, as shares of the policy's range on the grid.
+_CAP, _LAST_STEP = 0.3, 3e-3
+_SETBACK = 5.0  # A residual this many times the best so far discards the accelerated step.
+_PLAIN_AFTER_SETBACK = 3
+_PATIENCE = 60  # Accelerated sweeps without a gain of a tenth before giving up.
+
+
+class Outcome(NamedTuple):
+    sweeps: int
+    distance: float
+    unsolved: int
+    failure: str = ""
+
+
+class Sweep:
+    """One step of time iteration: expectations in, policies updated in place, new expectations out."""
+
+    def __init__(self, space: StateSpace, policies: np.ndarray, scales: np.ndarray) -> None:
+        width = space.facts.INTEGRANDS
+        self.space, self.policies, self._scales = space, policies, scales
+        self._address = module_of("nodes", space.model, space.grid).newton.address
+        self._integrate = space.integration(width, space.grid.degree)
+        self._integrands = padded(space.padded_nodes * width)
+        self._reports = np.zeros((-(-space.padded_nodes // _PIECE), 2))
+        self.table = padded(math.prod(space.table_shape) * width)
+        self.table[:] = 1
+        self.table[:] = self(cap=0.0)[0]
+
+    def __call__(self, cap: float = _CAP) -> tuple[np.ndarray, float, int]:
+        """The next table, the largest relative change of a policy, and the count of unsolved nodes."""
+        arrays = self.table, self.policies, self._integrands, self._scales
+        _solve_nodes(self._address, self.space.header, *arrays, cap, self._reports)
+        return (
+            self._integrate(self._integrands),
+            float(self._reports[:, 0].max()),
+            int(self._reports[:, 1].sum()),
+        )
+
+
+def iterate(sweep: Sweep, tolerance: float, max_sweeps: int, memory: int) -> Outcome:
+    """Iterate until a plain, unaccelerated sweep moves no policy by more than ``tolerance``."""
+    table, width = sweep.table, sweep.space.facts.INTEGRANDS
+    if not np.isfinite(table).all():
+        return Outcome(0, math.inf, 0, "the equations are not defined on every node of the grid; narrow it")
+    spread = np.array([np.ptp(table[column::width]) for column in range(width)])
+    anderson = Anderson(np.tile(1 / np.where(spread > 1e-12, spread, 1), len(table) // width), memory)
+    fallback = table.copy()
+    best = milestone = math.inf
+    last_gain, plain_until, was_plain = 0, 0, False
+    distance, unsolved = math.inf, 0
+    for count in range(1, max_sweeps + 1):
+        updated, distance, unsolved = sweep()
+        residual = anderson.record(table, updated)
+        if was_plain and distance < tolerance and math.isfinite(residual):
+            return Outcome(count, distance, unsolved)
+        if residual < 0.9 * milestone:
+            milestone, last_gain = residual, count
+        if memory and count - last_gain > _PATIENCE:
+            return Outcome(count, distance, unsolved, "the iteration stopped approaching a fixed point")
+        if not math.isfinite(residual) and (was_plain or count == 1):
+            return Outcome(count, distance, unsolved, "the iteration diverged")
+        if not was_plain and not residual < _SETBACK * best:
+            table[:] = fallback
+            anderson.forget()
+            plain_until, was_plain, best = count + _PLAIN_AFTER_SETBACK, False, _SETBACK * best
+            continue
+        if residual < best or count <= plain_until:
+            best, fallback[:] = residual, updated
+        was_plain = not memory or distance < tolerance or count == 1 or count < plain_until
+        if was_plain:
+            table[:] = updated
+        else:
+            anderson.propose(table, updated)
+    return Outcome(max_sweeps, distance, unsolved, "the iteration did not converge")
+
+
+@threaded
+def _solve_nodes(
+    address: int,
+    data: np.ndarray,
+    table: np.ndarray,
+    policies: np.ndarray,
+    integrands: np.ndarray,
+    scales: np.ndarray,
+    cap: float,
+    reports: np.ndarray,
+) -> None:
+    for piece in prange(len(reports)):
+        first = np.int64(piece) * _PIECE
+        last = min(first + _PIECE, len(policies))
+        report = shifted(reports, 2 * np.int64(piece))
+        call(address, (data, first, last, table, policies, integrands, scales, cap, _LAST_STEP, report))

@@ -1,0 +1,34 @@
+"""The generated modules of a model on a grid. Numbers of points and widths are run-time data."""
+
+from types import ModuleType
+
+from macrorisk.kernels.cache import generated_module
+from macrorisk.model.declaration import Model
+from macrorisk.model.grid import Grid
+from macrorisk.model.local import GENERATORS
+
+_GENERATORS = (
+    *GENERATORS,
+    "kernels/vector_math.py",
+    "solvers/solution.py",
+    *(f"solvers/global_solver/{name}.py" for name in ("layout", "source", "system")),
+)
+_loaded: dict[str, ModuleType] = {}
+
+
+def module_of(part: str, model: Model, grid: Grid) -> ModuleType:
+    """The module ``step``, ``nodes`` or ``direct``; see ``source.py``."""
+
+    def generate() -> str:
+        from macrorisk.solvers.global_solver import source
+        from macrorisk.solvers.global_solver.system import GlobalSystem
+
+        text: str = getattr(source, f"{part}_module")(GlobalSystem(model, grid))
+        return text
+
+    kinds = {name: type(axis).__name__ for name, axis in grid.axes.items()}
+    hints = (part, kinds, tuple(grid.unknowns), grid.degree, dict(grid.conditional_sd), dict(grid.overrides))
+    key = model.fingerprint + repr(hints)
+    if key not in _loaded:
+        _loaded[key] = generated_module(model.name, key, _GENERATORS, generate)
+    return _loaded[key]

@@ -1,0 +1,80 @@
+"""A global solution: policies on a grid, interpolated multilinearly, and their stored form."""
+
+import math
+import os
+from dataclasses import replace
+
+import numpy as np
+
+from macrorisk.errors import StorageError
+from macrorisk.kernels.vector_math import LANES
+from macrorisk.model.declaration import AT_BOUND, Model
+from macrorisk.solvers.global_solver.space import StateSpace
+from macrorisk.solvers.solution import Solution
+from macrorisk.storage import load_arrays, save_arrays
+
+_KIND, _VERSION = "global solution", 1
+
+
+class GlobalSolution(Solution):
+    """The unknowns and conditional s.d. are interpolated; other variables follow from their equations.
+
+    A bound therefore holds exactly in every simulated quarter, and the extra variable ``at_bound`` is 1 where
+    it binds. Beyond the grid the outermost cell's lines go on.
+
+    Attributes:
+        space: The grid.
+        policy_names: What is interpolated.
+        policies: Their values, (*space.shape, len(policy_names)).
+    """
+
+    def __init__(self, space: StateSpace, policies: np.ndarray) -> None:
+        model, facts = space.model, space.facts
+        self.space = space
+        self.policy_names = (*facts.UNKNOWNS, *space.grid.conditional_sd)
+        super().__init__(
+            model,
+            space.point,
+            state_names=facts.STATES,
+            variable_names=(*model.variables, *space.grid.conditional_sd, *[AT_BOUND] * facts.BOUNDED),
+            steady_state=np.array([space.steady[name] for name in facts.STATES]),
+            compiled_step=facts.step,
+            data=np.concatenate([space.header, policies.ravel(), np.zeros(LANES)]),
+        )
+        self.policies = self.data[len(space.header) : -LANES].reshape(*space.shape, len(self.policy_names))
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Store the solution as an ``.npz`` file, for :func:`load`."""
+        space = self.space
+        metadata = {
+            "model": self.model.name,
+            "equations": _equations(self.model),
+            "parameters": self.parameters,
+            "axes": space.axes,
+            "policies": self.policy_names,
+            "degree": space.grid.degree,
+            "diagnostics": {name: value for name, value in self.diagnostics.items() if math.isfinite(value)},
+        }
+        save_arrays(path, _KIND, _VERSION, {"policies": self.policies, "limits": space.limits}, metadata)
+
+
+def load(path: str | os.PathLike[str], model: Model) -> GlobalSolution:
+    """Open a stored global solution of ``model``, which may since have gained further equations."""
+    arrays, stored = load_arrays(path, _KIND, _VERSION)
+    if model.grid is None or not stored["equations"].items() <= _equations(model).items():
+        raise StorageError(
+            f"{path} solves other equations (model {stored['model']!r}) than those of {model.name!r}."
+        )
+    policies = arrays["policies"]
+    grid = model.grid.resized(dict(zip(stored["axes"], policies.shape, strict=False)))
+    point = model.local.steady_point(model.parameter_vector(stored["parameters"]))
+    space = StateSpace(model, replace(grid, degree=stored["degree"]), point, arrays["limits"])
+    if [space.axes, [*space.facts.UNKNOWNS, *grid.conditional_sd]] != [stored["axes"], stored["policies"]]:
+        raise StorageError(f"{path} has other axes or unknowns than the grid of model {model.name!r}.")
+    solution = GlobalSolution(space, policies)
+    solution.diagnostics = stored["diagnostics"]
+    return solution
+
+
+def _equations(model: Model) -> dict[str, str]:
+    return {label: "".join(text.split()) for label, text in model.equations.items()}

@@ -1,0 +1,227 @@
+"""Sort a model's equations for the global solver: laws of motion, explicit steps and residuals."""
+
+from dataclasses import dataclass
+
+import symengine as se
+
+from macrorisk.errors import ModelError
+from macrorisk.model.declaration import Model
+from macrorisk.model.grid import Grid, Rouwenhorst
+from macrorisk.model.symbolic import Expr, calls, isolate, symbol
+
+Terms = list[tuple[Expr, Expr]]
+
+
+@dataclass(frozen=True)
+class Law:
+    """x = value(x(-1), parent, shock), where the parent is another exogenous variable or its lag."""
+
+    value: Expr
+    shock: Expr
+    persistent: bool
+    parent: str | None = None
+    parent_timing: int = 0
+
+
+class GlobalSystem:
+    """The model as the grid sees it.
+
+    Attributes:
+        laws: The law of each exogenous axis; a shock that is an axis has the law x = shock.
+        exogenous, endogenous: The axes, parents first. An endogenous axis holds a lag.
+        unknowns: The variables that Newton's method finds.
+        steps: The other endogenous variables, each an expression in what comes before it.
+        residuals: The equations that are left, as many as there are unknowns.
+        factored: The residuals with each expectation replaced by sum_k a_k(today) W_k, where the symbol
+            W_k = ``expectations[k]`` stands for next quarter's expected ``integrands[k]``.
+        spreads: For each conditional s.d., today's factor and next quarter's.
+    """
+
+    def __init__(self, model: Model, grid: Grid) -> None:
+        self.model, self.grid, symbolic = model, grid, model.symbolic
+        self._today, self._leads = {*symbolic.current}, {*symbolic.leads}
+        self._dynamic = {*symbolic.lagged, *self._today, *self._leads, *symbolic.shocks}
+        self._undate = dict(zip(symbolic.leads, symbolic.current, strict=True))
+        overrides = {label: symbolic.parse_equation(text, label) for label, text in grid.overrides.items()}
+        equations = symbolic.sides | overrides
+        self.laws = self._find_laws(equations)
+        self.exogenous = list(self.laws)
+        self.endogenous = [name for name in grid.axes if name not in self.laws]
+        self.unknowns = list(grid.unknowns) or self._choose_unknowns(equations)
+        self.steps, left, missing = self._order(equations, self.unknowns)
+        if missing or len(left) != len(self.unknowns):
+            raise self._error(
+                f"with the unknowns {', '.join(self.unknowns)}, {len(left)} equations are left over "
+                f"({', '.join(left)}) and these variables follow from no single equation: "
+                f"{', '.join(sorted(map(str, missing))) or 'none'}. Change the grid's unknowns"
+            )
+        self.residuals = {label: symbolic.residual(*equations[label]) for label in left}
+        self.integrands: list[Expr] = []
+        self.factored = [self._factor(residual, label) for label, residual in self.residuals.items()]
+        self.spreads = [self._spread(name, text) for name, text in grid.conditional_sd.items()]
+        self._check_axes()
+
+    @property
+    def expectations(self) -> list[Expr]:
+        return [se.Symbol(f"_W{k}") for k in range(len(self.integrands))]
+
+    def coordinate(self, axis: str) -> Expr:
+        """The symbol whose value an axis holds."""
+        return symbol(axis, -1 if axis in self.endogenous else 0)
+
+    def _error(self, cause: str) -> ModelError:
+        return ModelError(f"model {self.model.name!r} cannot be solved globally: {cause}.")
+
+    def _find_laws(self, equations: dict[str, tuple[Expr, Expr]]) -> dict[str, Law]:
+        """Take the laws of the exogenous axes out of ``equations``."""
+        shocks = set(self.model.symbolic.shocks)
+        laws = {
+            name: Law(symbol(name), symbol(name), False) for name in self.grid.axes if symbol(name) in shocks
+        }
+        for with_parent in (False, True):
+            parents = {symbol(name, timing): (name, timing) for name in laws for timing in (0, -1)}
+            for name in [name for name in self.grid.axes if name not in laws]:
+                for label, (left, right) in equations.items():
+                    present = (left - right).free_symbols & self._dynamic
+                    own, others = present & shocks, present - shocks - {symbol(name), symbol(name, -1)}
+                    if len(own) != 1 or len(others) != with_parent or not others <= set(parents):
+                        continue
+                    if (value := isolate(left, right, symbol(name))) is not None:
+                        parent = parents[others.pop()] if others else (None, 0)
+                        laws[name] = Law(value, own.pop(), symbol(name, -1) in present, *parent)
+                        del equations[label]
+                        break
+        if len({law.shock for law in laws.values()}) < len(laws):
+            raise self._error("each exogenous axis needs a shock of its own")
+        for name, axis in self.grid.axes.items():
+            if isinstance(axis, Rouwenhorst) and not self._is_linear_ar1(name, laws.get(name)):
+                raise self._error(f"{name!r} does not follow a linear AR(1) law, so give it a Uniform axis")
+        return laws
+
+    def _is_linear_ar1(self, name: str, law: Law | None) -> bool:
+        if law is None or law.parent:
+            return False
+        return not any(law.value.diff(x).free_symbols & self._dynamic for x in (symbol(name, -1), law.shock))
+
+    def _order(
+        self, equations: dict[str, tuple[Expr, Expr]], unknowns: list[str]
+    ) -> tuple[dict[Expr, Expr], list[str], set[Expr]]:
+        """The explicit steps, the labels of the equations left over, and the variables not reached."""
+        missing = self._today - {symbol(name) for name in (*unknowns, *self.exogenous)}
+        left_over, steps = list(equations), {}
+        static = {
+            label: (left - right).free_symbols
+            for label, (left, right) in equations.items()
+            if not calls(self.model.symbolic.residual(left, right), "E")
+        }
+        while True:
+            ready = [
+                (equations[label][0] not in needed, label, needed.pop())
+                for label in left_over
+                if len(needed := static.get(label, set()) & missing) == 1
+            ]
+            for _, label, variable in sorted(ready, key=lambda candidate: candidate[0]):
+                if (value := isolate(*equations[label], variable)) is not None:
+                    steps[variable] = value
+                    missing.remove(variable)
+                    left_over.remove(label)
+                    break
+            else:
+                return steps, left_over, missing
+
+    def _choose_unknowns(self, equations: dict[str, tuple[Expr, Expr]]) -> list[str]:
+        """Add forward-looking variables while there are any, each time the one that settles most others."""
+        unknowns: list[str] = []
+        forward = {
+            self._undate[x]
+            for left, right in equations.values()
+            for x in (left - right).free_symbols & self._leads
+        }
+        while missing := self._order(equations, unknowns)[2]:
+            candidates = [
+                name for name in self.model.variables if symbol(name) in (missing & forward or missing)
+            ]
+            unknowns.append(
+                min(candidates, key=lambda name: len(self._order(equations, [*unknowns, name])[2]))
+            )
+        return unknowns
+
+    def _separate(self, expr: Expr, where: str) -> Terms:
+        """Pairs (a, b) with expr = sum a b, where a is known today and b holds next quarter's values alone."""
+        one = se.Integer(1)
+        if not expr.free_symbols & self._leads:
+            return [(expr, one)]
+        if expr.free_symbols & self._dynamic <= self._leads:
+            return [(one, expr)]
+        if isinstance(expr, se.Add):
+            return [term for part in sorted(expr.args, key=str) for term in self._separate(part, where)]
+        if isinstance(expr, se.Mul):
+            return self._product(sorted(expr.args, key=str), where)
+        if isinstance(expr, se.Pow):
+            base, power = expr.args
+            if power.is_Integer and power > 0:
+                return self._product([base] * int(power), where)
+            if base == se.E:
+                terms = self._separate(power, where)
+                known = [a * b for a, b in terms if b == one]
+                future = [a * b for a, b in terms if b != one and not a.free_symbols & self._dynamic]
+                if len(known) + len(future) == len(terms):
+                    return [(se.exp(se.Add(*known)), se.exp(se.Add(*future)))]
+            elif not power.free_symbols & self._dynamic and len(terms := self._separate(base, where)) == 1:
+                return [(terms[0][0] ** power, terms[0][1] ** power)]
+        elif isinstance(expr, se.log) and len(terms := self._separate(expr.args[0], where)) == 1:
+            return [(se.log(terms[0][0]), one), (one, se.log(terms[0][1]))]
+        raise self._error(
+            f"in {where}, {expr} does not split into today's values times next quarter's. Give it a variable "
+            "of its own, written with lags, and take the expectation of that variable's lead"
+        )
+
+    def _product(self, factors: list[Expr], where: str) -> Terms:
+        terms = [(se.Integer(1), se.Integer(1))]
+        for factor in factors:
+            terms = [(a * c, b * d) for a, b in terms for c, d in self._separate(factor, where)]
+        return terms
+
+    def _factor(self, residual: Expr, label: str) -> Expr:
+        replacements = {}
+        for call in calls(residual, "E"):
+            grouped: dict[Expr, Expr] = {}
+            for known, future in self._separate(call.args[0], f"equation {label!r}"):
+                factors = known.args if isinstance(known, se.Mul) else [known]
+                moving = se.Mul(*(factor for factor in factors if factor.free_symbols & self._dynamic))
+                grouped[moving] = grouped.get(moving, 0) + known / moving * future
+            replacements[call] = se.Add(
+                *(known * self._expected(future) for known, future in grouped.items())
+            )
+        return residual.xreplace(replacements)
+
+    def _expected(self, future: Expr) -> Expr:
+        if not future.free_symbols & self._leads:
+            return future
+        integrand = future.xreplace(self._undate)
+        if integrand not in self.integrands:
+            self.integrands.append(integrand)
+        return self.expectations[self.integrands.index(integrand)]
+
+    def _spread(self, name: str, text: str) -> tuple[Expr, Expr]:
+        where = f"conditional s.d. {name!r}"
+        terms = [term for term in self._separate(self.model.symbolic.parse(text), where) if term[1] != 1]
+        if len({known for known, _ in terms}) != 1:
+            raise self._error(f"{where} must be one factor known today times an expression in leads")
+        return terms[0][0], se.Add(*(future for _, future in terms)).xreplace(self._undate)
+
+    def _check_axes(self) -> None:
+        if not self.integrands:
+            raise self._error("no equation has an expectation of next quarter")
+        spreads = [factor for spread in self.spreads for factor in spread]
+        core = [*self.factored, *self.integrands, *spreads, *map(symbol, self.endogenous)]
+        needed = set().union(*(expr.free_symbols for expr in core))
+        for variable, value in reversed(self.steps.items()):
+            if variable in needed:
+                needed |= value.free_symbols
+        covered = self._today | {self.coordinate(name) for name in self.grid.axes}
+        if lacking := sorted(map(str, (needed & self._dynamic) - covered)):
+            raise self._error(
+                f"the equilibrium depends on {', '.join(lacking)}, which the grid has no axis for. (The axis "
+                "of an exogenous variable holds today's value, not its lag or its shock.)"
+            )
