@@ -1,0 +1,1 @@
+"""Simulation, moments, responses and decompositions, written once against a solution's step."""

@@ -1,0 +1,63 @@
+"""Generalized impulse responses (Koop, Pesaran and Potter, 1996)."""
+
+import math
+from collections.abc import Sequence
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from macrorisk import limits
+from macrorisk.analysis.simulation import antithetic, generators, require_room, spread_states
+from macrorisk.errors import InputError
+from macrorisk.solvers.solution import Solution, State
+
+_BATCHES = 16
+
+
+def girf(
+    solution: Solution,
+    shock: str,
+    *,
+    size: float = 1.0,
+    state: State = None,
+    horizon: int = 20,
+    paths: int = 16_384,
+    variables: Sequence[str] | None = None,
+    baseline: Literal["unconditional", "no-shock"] = "unconditional",
+    seed: int = 0,
+) -> pd.DataFrame:
+    """E[y(t+h) | state, shock(t+1) = size] - E[y(t+h) | state], for h = 1 (impact) to ``horizon``.
+
+    ``size`` is in standard deviations. Both expectations use the same antithetic draws, so a linear model's
+    responses are exact. With ``baseline="no-shock"`` the second is conditional on shock(t+1) = 0. Several
+    states are averaged over. Columns: ``variable, horizon, response, se``, in each variable's own units times
+    the model's ``response_scale``, and ``baseline``, the second expectation, unscaled.
+    """
+    limits.require_count("horizon", horizon)
+    limits.require_count("paths", paths)
+    if baseline not in ("unconditional", "no-shock") or not math.isfinite(size):
+        raise InputError("a response needs a finite size, and a baseline 'unconditional' or 'no-shock'.")
+    row, names, n_shock = solution.shock_row(shock), solution.reported(variables), len(solution.shock_names)
+    pairs = -(-paths // (2 * _BATCHES))
+    require_room(2 * horizon * paths, 2 * horizon * pairs * (2 * n_shock + len(names)))
+    starts = spread_states(solution.state(state), pairs * _BATCHES)
+    means = np.empty((2, _BATCHES, horizon, len(names)))
+    for batch, rng in enumerate(generators(seed, _BATCHES)):
+        start = np.repeat(starts[:, batch::_BATCHES], 2, axis=1)
+        shocks = antithetic(rng, horizon, n_shock, 2 * pairs)
+        if baseline == "no-shock":
+            shocks[0, row] = 0
+        means[0, batch] = solution.paths(start, shocks, names)[0].mean(axis=2)
+        shocks[0, row] = size
+        means[1, batch] = solution.paths(start, shocks, names)[0].mean(axis=2)
+    responses = (means[1] - means[0]) * [solution.model.response_scale.get(name, 1.0) for name in names]
+    columns = {
+        "response": responses.mean(axis=0),
+        "se": responses.std(axis=0, ddof=1) / math.sqrt(_BATCHES),
+        "baseline": means[0].mean(axis=0),
+    }
+    index = pd.MultiIndex.from_product([names, range(1, horizon + 1)], names=["variable", "horizon"])
+    return pd.DataFrame(
+        {name: values.T.ravel() for name, values in columns.items()}, index=index
+    ).reset_index()

@@ -1,0 +1,51 @@
+"""Ergodic moments by simulation."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from macrorisk import limits
+from macrorisk.analysis.simulation import after_burn_in, generators, jackknife, require_room
+from macrorisk.solvers.solution import Solution
+
+_BATCHES = 16
+
+
+def moments(
+    solution: Solution,
+    *,
+    variables: Sequence[str] | None = None,
+    quarters: int = 1000,
+    paths: int = 1024,
+    burn_in: int = 500,
+    seed: int = 0,
+) -> pd.DataFrame:
+    """Columns ``variable, mean, sd, autocorr``, and the Monte Carlo error of each in ``mean_se`` and so on.
+
+    Moments pool all paths, so they carry no short-sample bias. A constant has autocorrelation 0.
+    """
+    for name, count, least in (
+        ("quarters", quarters, 2),
+        ("paths", paths, _BATCHES),
+        ("burn_in", burn_in, 0),
+    ):
+        limits.require_count(name, count, least)
+    names, n_shock, each = solution.reported(variables), len(solution.shock_names), -(-paths // _BATCHES)
+    require_room((quarters + burn_in) * paths, quarters * each * (n_shock + 3 * len(names)))
+    centre = solution.paths(solution.steady_state, np.zeros((1, n_shock, 1)), names)[0]
+    batches = []
+    for rng in generators(seed, _BATCHES):
+        start = after_burn_in(solution, solution.steady_state, each, burn_in, rng)
+        x = solution.paths(start, rng.standard_normal((quarters, n_shock, each)), names)[0] - centre
+        batches.append([part.mean(axis=(0, 2)) for part in (x, x**2, np.diff(x, axis=0) ** 2)])
+
+    def statistics(raw: np.ndarray) -> np.ndarray:
+        variance = np.maximum(raw[1] - raw[0] ** 2, 0)
+        moving = variance > 1e-26
+        autocorrelation = np.where(moving, 1 - raw[2] / np.where(moving, 2 * variance, 1), 0)
+        return np.array([raw[0] + centre[0, :, 0], np.sqrt(variance), autocorrelation])
+
+    values, errors = jackknife(np.array(batches), statistics)
+    columns = ["mean", "sd", "autocorr", "mean_se", "sd_se", "autocorr_se"]
+    return pd.DataFrame({"variable": names, **dict(zip(columns, [*values, *errors], strict=True))})
