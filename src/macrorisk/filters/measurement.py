@@ -1,0 +1,91 @@
+"""Observed = model value + independent normal error: the data and the errors, checked and as arrays."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from macrorisk.errors import DataError, InputError, unknown_name
+from macrorisk.model.declaration import Model
+
+MeasurementError = float | Mapping[str, float | str] | None
+
+
+class Measurement:
+    """The observables of ``model`` in ``data``.
+
+    ``error`` is None for the model's default (none where it gives none), a number for that share of each
+    series' sample variance (divisor n - 1), or a mapping of standard deviations that amends the default.
+
+    Attributes:
+        names: The observables.
+        values: (T, n), with NaN where a value is missing.
+        index: The quarters.
+    """
+
+    def __init__(self, model: Model, data: pd.DataFrame, error: MeasurementError = None) -> None:
+        self.names = list(model.observables)
+        if not self.names:
+            raise InputError(f"model {model.name!r} declares no observables.")
+        if not isinstance(data, pd.DataFrame) or data.empty:
+            raise DataError(
+                f"the data must be a DataFrame with rows, and the columns {', '.join(self.names)}."
+            )
+        self.values = np.column_stack([_column(data, name) for name in self.names])
+        self.index = data.index
+        if error is None or isinstance(error, Mapping):
+            for name in set(error or ()) - set(self.names):
+                raise InputError(unknown_name("observable", name, self.names))
+            chosen = {**model.measurement_error, **(error or {})}
+            sizes = [chosen.get(name, 0.0) for name in self.names]
+        else:
+            _check_size("the measurement error's share of the variance", error)
+            if error and (np.isfinite(self.values).sum(axis=0) < 2).any():
+                raise DataError("a measurement error given as a share needs two values of every series.")
+            sizes = (
+                list(np.sqrt(error * np.nanvar(self.values, axis=0, ddof=1)))
+                if error
+                else [0.0] * len(self.names)
+            )
+        parameters = list(model.parameters)
+        for name, size in zip(self.names, sizes, strict=True):
+            if not isinstance(size, str):
+                _check_size(f"the measurement error of {name}", size)
+            elif size not in parameters:
+                raise InputError(unknown_name("parameter", size, parameters))
+        self._fixed = np.array([0.0 if isinstance(size, str) else size for size in sizes], dtype=float)
+        self._estimated = [
+            (k, parameters.index(size)) for k, size in enumerate(sizes) if isinstance(size, str)
+        ]
+
+    def sd(self, parameters: np.ndarray) -> np.ndarray:
+        """The errors' standard deviations, (n,), some of which may be among the ``parameters``."""
+        sd = self._fixed.copy()
+        for observable, parameter in self._estimated:
+            sd[observable] = abs(parameters[parameter])
+        return sd
+
+    def quarter(self, row: int) -> str:
+        """A row's name for messages: its date, or its number from 1."""
+        dated = isinstance(self.index, pd.PeriodIndex | pd.DatetimeIndex)
+        return str(self.index[row]) if dated else f"quarter {row + 1}"
+
+
+def _column(data: pd.DataFrame, name: str) -> np.ndarray:
+    found = list(data.columns).count(name)
+    if found != 1:
+        columns = ", ".join(map(str, data.columns))
+        raise DataError(f"the data need one column {name!r} and have {found}; their columns are {columns}.")
+    try:
+        values = data[name].to_numpy(dtype=float, na_value=np.nan)
+    except (TypeError, ValueError) as error:
+        raise DataError(f"column {name!r} holds something other than numbers: {error}") from error
+    if np.isinf(values).any():
+        raise DataError(f"column {name!r} is infinite at {data.index[np.isinf(values).argmax()]}.")
+    return values
+
+
+def _check_size(what: str, size: object) -> None:
+    if not isinstance(size, int | float | np.number) or not 0 <= size < math.inf:
+        raise InputError(f"{what} must be a number that is not negative, not {size!r}.")
