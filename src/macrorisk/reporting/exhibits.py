@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from macrorisk.errors import InputError
-from macrorisk.reporting.tables import Layout, as_csv_text
+from macrorisk.reporting.tables import Layout, csv_text
 from macrorisk.storage import atomic_write
 
 if TYPE_CHECKING:
@@ -69,14 +69,8 @@ class Figure:
 
 
 def _write_data(data: "pd.DataFrame", path: Path) -> None:
-    frame = data.reset_index() if any(data.index.names) else data.copy()
-    for column in frame.columns:
-        if frame[column].dtype.kind == "O":
-            frame[column] = frame[column].map(
-                lambda cell: as_csv_text(cell) if isinstance(cell, str) else cell
-            )
     with atomic_write(path) as temporary:
-        frame.to_csv(temporary, index=False, float_format="%.10g")
+        temporary.write_text(csv_text(data), encoding="utf-8")
 
 
 def _listed(scores: Iterable[Score]) -> list[dict[str, Any]]:

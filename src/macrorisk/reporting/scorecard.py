@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from macrorisk.errors import InputError, unknown_name
-from macrorisk.reporting.tables import as_csv_text
+from macrorisk.reporting.tables import csv_cell
 from macrorisk.storage import atomic_write
 
 STATUSES = ("match", "differs", "input", "not-run")
@@ -126,7 +126,7 @@ def write_scorecard(rows: Iterable[Row], path: Path) -> None:
     with atomic_write(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(column.name for column in fields(Row))
-        writer.writerows(map(as_csv_text, astuple(row)) for row in rows)
+        writer.writerows(map(csv_cell, astuple(row)) for row in rows)
 
 
 def _checked(cells: Mapping[Any, Any]) -> Published:

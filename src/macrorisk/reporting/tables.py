@@ -1,4 +1,4 @@
-"""A table's printed layout, and its rendering as booktabs LaTeX and Markdown. All text is escaped."""
+"""A table's printed layout, and its rendering as booktabs LaTeX, Markdown, plain text and CSV. All text is escaped."""
 
 import math
 import numbers
@@ -44,8 +44,8 @@ class Layout:
     """``l`` or ``r`` for each column."""
 
     @classmethod
-    def of(cls, frame: "pd.DataFrame", digits: int = 3) -> "Layout":
-        """Lay out ``frame``, with floats to ``digits`` decimals and missing values blank.
+    def of(cls, frame: "pd.DataFrame", digits: int | None = 3) -> "Layout":
+        """Lay out ``frame``, with floats to ``digits`` decimals (or six figures) and missing values blank.
 
         Column levels become spanning headers. An index of labels, or a named one, becomes the first
         columns, and an index level named ``panel`` becomes headings inside the table.
@@ -85,6 +85,12 @@ class Layout:
         align = "l" * len(stubs) + "".join("r" if is_numeric else "l" for is_numeric in numeric[len(stubs) :])
         return cls(header, body, align)
 
+    @property
+    def labels(self) -> list[str]:
+        """One label for each column, joined to the headers that span it."""
+        levels = [[label for label, span in spans for _ in range(span)] for spans in self.header]
+        return [", ".join(filter(None, parts)) for parts in zip(*levels, strict=True)]
+
     def is_heading(self, row: list[str]) -> bool:
         return len(row) < len(self.align)
 
@@ -112,10 +118,11 @@ class Layout:
         return "\n".join([*lines, r"\end{table}", ""])
 
     def markdown(self, title: str, notes: str = "") -> str:
-        """A pipe table; spanning headers are joined to each label under them."""
-        levels = [[label for label, span in spans for _ in range(span)] for spans in self.header]
-        labels = [", ".join(filter(None, parts)) for parts in zip(*levels, strict=True)]
-        rows = [list(map(markdown_text, labels)), ["--:" if side == "r" else ":--" for side in self.align]]
+        """A pipe table."""
+        rows = [
+            list(map(markdown_text, self.labels)),
+            ["--:" if side == "r" else ":--" for side in self.align],
+        ]
         for row in self.body:
             if self.is_heading(row):
                 rows.append([f"*{markdown_text(row[0])}*", *[""] * (len(self.align) - 1)])
@@ -123,6 +130,26 @@ class Layout:
                 rows.append(list(map(markdown_text, row)))
         table = "\n".join(f"| {' | '.join(row)} |" for row in rows)
         return "\n\n".join(filter(None, [f"**{markdown_text(title)}**", table, markdown_text(notes)])) + "\n"
+
+    def plain(self) -> str:
+        """Aligned columns, for a terminal."""
+        full = [self.labels, *(row for row in self.body if not self.is_heading(row))]
+        widths = [max(map(len, column)) for column in zip(*full, strict=True)]
+        formats = [
+            f"{'>' if side == 'r' else '<'}{width}" for side, width in zip(self.align, widths, strict=True)
+        ]
+        return "".join(
+            "  ".join(map(format, row, formats)).rstrip() + "\n" for row in [self.labels, *self.body]
+        )
+
+
+def csv_text(data: "pd.DataFrame", digits: int = 10) -> str:
+    """``data`` as CSV with ``digits`` significant figures. Its index is kept only if it is named."""
+    frame = data.reset_index() if any(data.index.names) else data.copy()
+    for column in frame.columns:
+        if frame[column].dtype.kind == "O":
+            frame[column] = frame[column].map(lambda cell: csv_cell(cell) if isinstance(cell, str) else cell)
+    return str(frame.to_csv(index=False, float_format=f"%.{digits}g", lineterminator="\n"))
 
 
 def latex_text(text: str) -> str:
@@ -135,7 +162,7 @@ def markdown_text(text: str) -> str:
     return re.sub(r"([\\`*_\[\]|<>&$~])", r"\\\1", " ".join(text.split()))
 
 
-def as_csv_text(text: str) -> str:
+def csv_cell(text: str) -> str:
     """``text``, with an apostrophe in front if a spreadsheet would run it as a formula."""
     return f"'{text}" if re.match(r"\s*(?:[=@]|[+-].*(?:\w\(|[|!]))", text) else text
 
@@ -149,7 +176,7 @@ def _latex_character(character: str) -> str:
     return _LATEX.get(character, character)
 
 
-def _cell(value: Any, digits: int) -> str:
+def _cell(value: Any, digits: int | None) -> str:
     if isinstance(value, numbers.Real) and not isinstance(value, numbers.Integral):
-        return "" if math.isnan(value) else f"{float(value):z.{digits}f}"
+        return "" if math.isnan(value) else format(float(value), "z.6g" if digits is None else f"z.{digits}f")
     return "" if value is None or str(value) in ("<NA>", "NaT") else str(value)

@@ -1,0 +1,37 @@
+"""Solve a model, and show the solver's diagnostics and the steady states."""
+
+from argparse import ArgumentParser, Namespace
+from typing import Any
+
+from macrorisk.cli.arguments import add_variables_argument
+from macrorisk.cli.inputs import chosen_solution
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_variables_argument(parser)
+    parser.add_argument(
+        "--accuracy", action="store_true", help="add a global solution's Euler errors at simulated states"
+    )
+
+
+def run(arguments: Namespace) -> Any:
+    import numpy as np
+    import pandas as pd
+
+    solution = chosen_solution(arguments)
+    rows = [("diagnostic", name, value) for name, value in solution.diagnostics.items()]
+    names, no_shocks = solution.reported(arguments.variables), np.zeros((1, len(solution.shock_names), 1))
+    steady = solution.model.local.steady_point(solution.model.parameter_vector())
+    deterministic = dict(zip(solution.model.point_names, steady, strict=True))
+    rows += [("steady state", name, deterministic[name]) for name in names if name in deterministic]
+    at_rest = solution.paths(solution.stochastic_steady_state(), no_shocks, names)[0].ravel()
+    rows += [("stochastic steady state", name, value) for name, value in zip(names, at_rest, strict=True)]
+    if arguments.accuracy:
+        from macrorisk.solvers.global_solver.direct import euler_errors
+
+        for equation, errors in euler_errors(solution, seed=arguments.seed).abs().items():
+            rows += [
+                ("mean absolute error", equation, errors.mean()),
+                ("largest error", equation, errors.max()),
+            ]
+    return pd.DataFrame(rows, columns=["kind", "name", "value"], dtype=object)
