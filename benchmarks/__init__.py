@@ -1,0 +1,1 @@
+"""Benchmarks. ``python -m benchmarks [TOPIC ...]`` runs each module that has a ``run()``."""
