@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 
 from macrorisk.errors import StorageError
-from macrorisk.estimation.workers import Reply, Request
+from macrorisk.estimation.workers import Reply
 from macrorisk.storage import load_arrays, save_arrays
 
 _KIND, _VERSION = "sampler checkpoint", 1
@@ -49,19 +49,18 @@ class Checkpoint:
         self._fingerprints = np.ascontiguousarray(self._earlier["fingerprint"])
         self.save()
 
-    def recall(self, request: Request) -> tuple[np.ndarray, Reply]:
-        """Which of the requested evaluations an earlier run made, and their results."""
+    def recall(self, wanted: np.ndarray) -> tuple[np.ndarray, Reply]:
+        """Which of the evaluations with the ``wanted`` fingerprints an earlier run made, and their results."""
         if not len(self._earlier):
-            return np.zeros(len(request.seeds), bool), Reply(np.empty(0), np.empty(0, np.int8))
-        wanted = _fingerprints(request)
+            return np.zeros(len(wanted), bool), Reply(np.empty(0), np.empty(0, np.int8))
         entries = self._earlier[np.searchsorted(self._fingerprints, wanted) % len(self._earlier)]
         found = entries["fingerprint"] == wanted
         return found, Reply(entries["value"][found], entries["outcome"][found])
 
-    def record(self, request: Request, reply: Reply) -> None:
-        """Add evaluations, and save if it is time."""
-        entries = np.empty(len(request.seeds), _ENTRY)
-        entries["fingerprint"] = _fingerprints(request)
+    def record(self, marks: np.ndarray, reply: Reply) -> None:
+        """Add the evaluations with these fingerprints, and save if it is time."""
+        entries = np.empty(len(marks), _ENTRY)
+        entries["fingerprint"] = marks
         entries["value"], entries["outcome"] = reply.values, reply.outcomes
         self._new.append(entries)
         if time.monotonic() - self._saved_at >= self.interval:
@@ -78,10 +77,10 @@ class Checkpoint:
         self._saved_at = time.monotonic()
 
 
-def _fingerprints(request: Request) -> np.ndarray:
-    """A 64-bit hash of each (function, point, seed): the sum of SplitMix64 mixes of its words."""
-    tags = (2 * request.seeds + request.function).astype(np.uint64)
-    words = np.column_stack([np.ascontiguousarray(request.points).view(np.uint64), tags])
+def fingerprints(points: np.ndarray, seeds: np.ndarray, *tags: int) -> np.ndarray:
+    """A 64-bit hash of each point with its seed and the ``tags``: the sum of SplitMix64 mixes of its words."""
+    labels = np.column_stack([seeds, np.tile(tags, (len(seeds), 1))]).astype(np.uint64)
+    words = np.column_stack([np.ascontiguousarray(points).view(np.uint64), labels])
     words += np.arange(1, words.shape[1] + 1, dtype=np.uint64) * np.uint64(0x9E3779B97F4A7C15)
     words = (words ^ (words >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     words = (words ^ (words >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from macrorisk.errors import NoEquilibriumError
-from macrorisk.estimation.checkpoint import Checkpoint
+from macrorisk.estimation.checkpoint import Checkpoint, fingerprints
 from macrorisk.estimation.joint_prior import JointPrior
 from macrorisk.estimation.progress import Progress
-from macrorisk.estimation.workers import FILTER_FAILED, NO_EQUILIBRIUM, Request, Workers
+from macrorisk.estimation.workers import FILTER_FAILED, NO_EQUILIBRIUM, SOLVED, Reply, Request, Workers
 
 _SECONDS_PER_CHUNK = 2.0
 _ATTEMPTS_PER_PRIOR_DRAW = 20
@@ -17,7 +17,7 @@ _ATTEMPTS_PER_PRIOR_DRAW = 20
 
 @dataclass
 class Counts:
-    """Calls of one likelihood function, the rejected ones by cause, and those read from a checkpoint."""
+    """Calls of one likelihood function, draws rejected by cause, and calls that a checkpoint spared."""
 
     evaluations: int = 0
     no_equilibrium: int = 0
@@ -57,14 +57,7 @@ class Target:
         allowed = np.isfinite(density)
         self.points_tried += len(points)
         self.progress.advance(len(points) - int(allowed.sum()))
-        values = self._log_likelihoods(points[allowed].repeat(self._filters, axis=0), seeds[allowed].ravel())
-        if self._filters > 1:
-            values = values.reshape(-1, self._filters)
-            if self._median:
-                values = np.median(values, axis=1)
-            else:
-                values = np.logaddexp.reduce(values, axis=1) - np.log(self._filters)
-        density[allowed] += values
+        density[allowed] += self._log_likelihoods(points[allowed], seeds[allowed])
         return density
 
     def at_coordinates(self, coordinates: np.ndarray, rng: np.random.Generator) -> np.ndarray:
@@ -93,32 +86,46 @@ class Target:
         )
 
     def _log_likelihoods(self, points: np.ndarray, seeds: np.ndarray) -> np.ndarray:
-        values, outcomes = np.empty(len(seeds)), np.empty(len(seeds), np.int8)
-        pending = np.arange(len(seeds))
+        """Values (n,) at ``points`` (n, d) under ``seeds`` (n, filters), from the checkpoint if it has them."""
+        values, outcomes = np.empty(len(points)), np.empty(len(points), np.int8)
+        pending = np.arange(len(points))
         if self._checkpoint is not None:
-            found, reply = self._checkpoint.recall(Request(self._function, points, seeds))
+            marks = fingerprints(points, seeds[:, 0], self._function, self._filters, self._median)
+            found, reply = self._checkpoint.recall(marks)
             values[found], outcomes[found] = reply.values, reply.outcomes
             pending = pending[~found]
-            self.counts.resumed += len(reply.values)
-        reported = 0
+            self.counts.resumed += self._filters * len(reply.values)
+            self.progress.advance(len(reply.values))
         while len(pending):
-            # Chunks of a few seconds keep the bar and the checkpoint current; they never affect a value.
             rows, pending = pending[: self._chunk], pending[self._chunk :]
-            request = Request(self._function, points[rows], seeds[rows])
             started = time.monotonic()
-            reply = self._workers.evaluate(request)
-            pace = len(rows) * _SECONDS_PER_CHUNK / max(time.monotonic() - started, 1e-6)
-            self._chunk = self._workers.count * max(1, int(min(pace, 4 * len(rows))) // self._workers.count)
+            reply = self._evaluate(points[rows], seeds[rows])
+            self._resize_chunk(len(rows), time.monotonic() - started)
             values[rows], outcomes[rows] = reply.values, reply.outcomes
             self._cause = reply.cause or self._cause
             if self._checkpoint is not None:
-                self._checkpoint.record(request, reply)
-            finished = (len(seeds) - len(pending)) // self._filters
-            self.progress.advance(finished - reported)
-            reported = finished
-        self.progress.advance(len(seeds) // self._filters - reported)
+                self._checkpoint.record(marks[rows], reply)
+            self.progress.advance(len(rows))
         tally = np.bincount(outcomes, minlength=3)
-        self.counts.evaluations += len(seeds)
+        self.counts.evaluations += seeds.size
         self.counts.no_equilibrium += int(tally[NO_EQUILIBRIUM])
         self.counts.filter_failures += int(tally[FILTER_FAILED])
         return values
+
+    def _evaluate(self, points: np.ndarray, seeds: np.ndarray) -> Reply:
+        reply = self._workers.evaluate(
+            Request(self._function, points.repeat(self._filters, 0), seeds.ravel())
+        )
+        if self._filters == 1:
+            return reply
+        values, outcomes = reply.values.reshape(seeds.shape), reply.outcomes.reshape(seeds.shape)
+        if self._median:
+            combined = np.median(values, axis=1)
+        else:
+            combined = np.logaddexp.reduce(values, axis=1) - np.log(self._filters)
+        return Reply(combined, np.where(np.isfinite(combined), SOLVED, outcomes.max(axis=1)), reply.cause)
+
+    def _resize_chunk(self, done: int, seconds: float) -> None:
+        """Chunks of a few seconds keep the bar and the checkpoint current. They never affect a value."""
+        pace = int(min(done * _SECONDS_PER_CHUNK / max(seconds, 1e-6), 4 * max(done, self._chunk), 1e6))
+        self._chunk = self._workers.count * max(1, pace // self._workers.count)

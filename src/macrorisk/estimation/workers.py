@@ -8,8 +8,8 @@ import math
 import multiprocessing
 import signal
 import traceback
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection
 from typing import Any, NamedTuple, Protocol, TypeVar
 
@@ -124,6 +124,22 @@ def run_on_ranks(task: Callable[[Workers], Result], functions: Sequence[LogLikel
         for link in links:
             link.send(None)
         world.bcast(ending)
+
+
+@contextmanager
+def failing_together(mpi: bool) -> Iterator[None]:
+    """With ``mpi``, an error in this block on any rank is raised on all, which would otherwise wait for ever."""
+    if not mpi:
+        yield
+        return
+    world = mpi_world()
+    try:
+        yield
+    except Exception as error:
+        world.allgather(f"rank {world.rank}: {error}")
+        raise
+    if failures := [failure for failure in world.allgather(None) if failure]:
+        raise MacroriskError(failures[0])
 
 
 def mpi_world() -> Any:

@@ -1,0 +1,34 @@
+# The schema describes each key.
+laptop:
+  sample: [1986Q1, 2016Q2]
+  likelihood: {method: guided, particles: 1024} # on the paper's grid of 86,436 nodes
+  surrogate: true
+  filters: 1
+  combine: mean
+  sampler: adaptive
+  adaptive: {effective_draws: 1000, runs: 2, chains: 2, max_evaluations: 30000}
+  random-walk: # appendix D.1
+    prior_draws: 5000
+    top_share: 0.1
+    preliminary_draws: 25000
+    burn_in: 5000
+    draws: 100000
+    thin: 100
+  threads: 2
+  ranks: 1
+  minutes: 120
+smoke:
+  likelihood:
+    particles: 64
+    points: {e_i: 2, vol_g: 3, vol_s: 3, g: 4, s: 4, mp: 4}
+  surrogate: false
+  adaptive: {effective_draws: 20, runs: 1, max_evaluations: 200}
+  minutes: 10
+paper:
+  likelihood: {method: adapted, particles: 40000, burn_in: 25, degree: 1}
+  surrogate: false
+  sampler: random-walk
+  filters: 512
+  combine: median
+  ranks: 512
+  minutes: 2880

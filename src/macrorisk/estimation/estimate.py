@@ -1,0 +1,160 @@
+"""Bayesian estimation of a model on data: choose the likelihood and its surrogate, then sample."""
+
+import hashlib
+import inspect
+import math
+import os
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from typing import Any
+
+import numba
+import numpy as np
+import pandas as pd
+
+from macrorisk import filters as filtering
+from macrorisk.errors import FilterError, InputError, NoEquilibriumError
+from macrorisk.estimation.checkpoint import Checkpoint
+from macrorisk.estimation.posterior import Posterior
+from macrorisk.estimation.priors import MomentPrior, Prior
+from macrorisk.estimation.sampling import sample_posterior
+from macrorisk.estimation.workers import LogLikelihood, failing_together
+from macrorisk.filters import particle
+from macrorisk.filters.measurement import Measurement, MeasurementError
+from macrorisk.model.declaration import Model
+from macrorisk.pipeline.code_hash import SourceTree
+from macrorisk.solvers import solve
+
+_SOLVER_OF_FILTER = {"kalman": "linear", "inversion": "occbin", "kim": "risk-adjusted"}
+_COARSENESS, _FEWEST_POINTS, _FEWEST_PARTICLES, _MOST_PARTICLES = 0.6, 4, 128, 1024
+
+
+def estimate(
+    model: Model,
+    data: pd.DataFrame,
+    *,
+    filter: str | None = None,
+    solver: str | None = None,
+    measurement_error: MeasurementError = None,
+    fixed: Mapping[str, float] | None = None,
+    options: Mapping[str, Any] | None = None,
+    surrogate: bool = True,
+    checkpoint: str | os.PathLike[str] | None = None,
+    **sampling: Any,
+) -> Posterior:
+    """The posterior of the parameters in ``model.priors``, given ``data``.
+
+    Args:
+        filter, solver, measurement_error: As for :func:`macrorisk.filters.likelihood`.
+        fixed: Parameters to hold at these values, even if they have a prior.
+        options: For the filter and the solver, such as ``particles`` and ``points``.
+        surrogate: Whether a particle filter's early stages may use a coarser grid and fewer particles.
+        checkpoint: A file from which an interrupted run resumes.
+        sampling: As for :func:`~macrorisk.estimation.sampling.sample_posterior`: ``seed``,
+            ``effective_draws``, ``runs``, ``cores``, ``mpi``, ``progress``, ``sampler`` and so on.
+    """
+    filter, options = filter or filtering.default_filter(model, solver), dict(options or {})
+    priors = {
+        name: prior
+        for name, prior in model.priors.items()
+        if not isinstance(prior, MomentPrior) and name not in (fixed or {})
+    }
+    if not priors or not all(isinstance(prior, Prior) for prior in priors.values()):
+        raise InputError(
+            f"model {model.name!r} needs a distribution for each parameter to estimate, and at least one that "
+            "is not fixed, as in priors={'rho': Beta(0.5, 0.2)}."
+        )
+    values = model.parameter_vector(fixed)
+    places = [list(model.parameters).index(name) for name in priors]
+
+    def over_estimated(chosen: Mapping[str, Any]) -> LogLikelihood:
+        function = filtering.likelihood(
+            model, data, filter, measurement_error=measurement_error, solver=solver, **chosen
+        )
+        moment_prior = _moment_prior(model, solver or _SOLVER_OF_FILTER.get(filter), chosen)
+
+        def log_likelihood(theta: np.ndarray, seed: int) -> float:
+            parameters = values.copy()
+            parameters[places] = theta
+            return moment_prior(parameters) + function(parameters, seed)
+
+        return log_likelihood
+
+    with warnings.catch_warnings(), _one_thread(sampling.get("mpi") or sampling.get("cores", 1) != 1):
+        warnings.simplefilter("ignore", particle.DegeneracyWarning)  # routine at poor draws
+        with failing_together(sampling.get("mpi", False)):
+            exact = over_estimated(options)
+            cheaper = _cheaper(model, solver, options) if surrogate and filter == "particle" else None
+            # Compiles the kernels before any fork, and lets the checkpoint notice edits to a user's functions.
+            probe = -math.inf
+            with suppress(NoEquilibriumError, FilterError):
+                probe = exact(np.array([prior.mean for prior in priors.values()]), 0)
+            record = None
+            if checkpoint is not None:
+                setup = (filter, solver, measurement_error, sorted(options.items()), places, f"{probe:.6e}")
+                record = Checkpoint(checkpoint, _key(model, data, np.delete(values, places), setup))
+            guide = None if cheaper is None else over_estimated(cheaper)
+        posterior = sample_posterior(exact, priors, surrogate=guide, checkpoint=record, **sampling)
+    with suppress(NoEquilibriumError, FilterError):
+        exact(posterior.mean, 0)  # a filter that degenerates even here does deserve its warning
+    described = {"model": model.name, "filter": filter, "fixed": dict(fixed or {})}
+    return replace(posterior, details={**described, **posterior.details})
+
+
+def _moment_prior(
+    model: Model, solver: str | None, options: Mapping[str, Any]
+) -> Callable[[np.ndarray], float]:
+    """The log density of the priors on model-implied moments, which costs a further solve."""
+    moments = [prior for prior in model.priors.values() if isinstance(prior, MomentPrior)]
+    if not moments:
+        return lambda parameters: 0.0
+    for_filter = inspect.signature(particle.likelihood).parameters
+    for_solver = {name: value for name, value in options.items() if name not in for_filter}
+
+    def log_density(parameters: np.ndarray) -> float:
+        solution = solve(model, solver, parameters, **for_solver)
+        return sum(prior.log_density(solution) for prior in moments)
+
+    return log_density
+
+
+def _cheaper(model: Model, solver: str | None, options: Mapping[str, Any]) -> dict[str, Any]:
+    """Options for a rough particle likelihood: a quarter of the particles, and 60% of each axis's points."""
+    particles = options.get(
+        "particles", inspect.signature(particle.likelihood).parameters["particles"].default
+    )
+    fewer = min(particles, max(_FEWEST_PARTICLES, particles // 4), _MOST_PARTICLES)
+    cheaper = {**options, "particles": fewer, "method": "guided"}
+    if (solver or model.solver) == "global" and model.grid is not None:
+        points = {}
+        for name, axis in model.grid.resized(options.get("points") or {}).axes.items():
+            coarse = max(_FEWEST_POINTS, math.ceil(_COARSENESS * axis.points))
+            points[name] = min(axis.points, 2 if name in model.shocks.values() else coarse)
+        cheaper |= {"points": points, "algorithm": "factored", "tolerance": 1e-5}
+    return cheaper
+
+
+def _key(model: Model, data: pd.DataFrame, calibrated: np.ndarray, setup: tuple[Any, ...]) -> str:
+    """A hash of all that the likelihood depends on: model, data, settings and the library's code."""
+    hints = (model.observables, model.standardized, model.measurement_error, model.grid, model.switching)
+    moments = [prior.distribution for prior in model.priors.values() if isinstance(prior, MomentPrior)]
+    text = repr((model.fingerprint, model.solver, hints, moments, setup, SourceTree().digest(__name__)))
+    numbers = calibrated.tobytes() + Measurement(model, data).values.tobytes()
+    return hashlib.sha256(text.encode() + numbers).hexdigest()
+
+
+@contextmanager
+def _one_thread(wanted: object) -> Iterator[None]:
+    """When whole likelihoods run side by side, threads within one would only compete for the cores."""
+    config: Any = numba.config
+    if not wanted or config.NUMBA_NUM_THREADS == 1:
+        yield
+        return
+    before = numba.get_num_threads()
+    numba.set_num_threads(1)
+    try:
+        yield
+    finally:
+        numba.set_num_threads(before)

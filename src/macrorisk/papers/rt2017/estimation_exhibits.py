@@ -1,0 +1,159 @@
+"""Table 2 and Figures 8 and 9: the posterior of the baseline model."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from scipy.stats import norm
+
+from macrorisk.estimation.posterior import Posterior
+from macrorisk.papers.rt2017.data import observables
+from macrorisk.papers.rt2017.model import BASELINE
+from macrorisk.pipeline.job import Job
+from macrorisk.reporting import style
+from macrorisk.reporting.exhibits import Figure, Score, Table
+
+_LABELS = {
+    "gamma": "Risk aversion",
+    "varphi": "Price adjustment cost",
+    "phi_pi": "Inflation response",
+    "phi_y": "Output response",
+    "g_bar": "Average growth",
+    "pi_bar": "Average inflation",
+    "rho_i": "Rate persistence",
+    "rho_g": "Growth persistence",
+    "rho_s": "Risk persistence",
+    "rho_vol_g": "Growth SV persistence",
+    "rho_vol_s": "Risk SV persistence",
+    "sigma_i": "Rate shock s.d.",
+    "sigma_g": "Growth shock s.d.",
+    "sigma_s": "Risk shock s.d.",
+    "sigma_vol_g": "Growth SV shock s.d.",
+    "sigma_vol_s": "Risk SV shock s.d.",
+}
+_GROSS_RATES = ("g_bar", "pi_bar")
+_STATISTICS = {"mean": "Mean", "sd": "S.d.", "q05": "5%", "q95": "95%"}
+_PLOTTED_DRAWS = 1000
+_ABBREVIATION = "SV is stochastic volatility."
+
+
+def table2(job: Job) -> Table:
+    """Priors and posterior, with diagnostics."""
+    posterior = Posterior.load(job.inputs["draws"])
+    summary = posterior.summary()
+    priors = [BASELINE.priors[name] for name in posterior.names]
+    tidy = summary.assign(
+        converged=posterior.converged,
+        prior=[prior.family for prior in priors],
+        prior_mean=[prior.mean for prior in priors],
+        prior_sd=[prior.sd for prior in priors],
+    )
+    display = pd.DataFrame(
+        {
+            ("Prior", "Family"): tidy["prior"].str.capitalize(),
+            ("Prior", "Mean"): tidy["prior_mean"].map("{:.4f}".format),
+            ("Prior", "S.d."): tidy["prior_sd"].map("{:.4f}".format),
+            **{("Posterior", heading): tidy[column] for column, heading in _STATISTICS.items()},
+            ("Diagnostics", "ESS"): tidy["ess"].map("{:.0f}".format),
+            ("Diagnostics", "R-hat"): tidy["rhat"].map("{:.3f}".format),
+        }
+    ).set_axis([_LABELS[name] for name in posterior.names])
+    sample = job.settings["sample"]
+    scores = [*_table_scores(posterior, summary), *_text_scores(posterior, observables(job.data, sample))]
+    if not posterior.converged:
+        scores = [replace(score, uninformative=posterior.verdict()) for score in scores]
+    notes = (
+        f"{posterior.verdict()} {posterior.effort()} Data from {sample[0]} to {sample[1]}. {_ABBREVIATION}"
+    )
+    return Table(tidy, display, digits=5, notes=notes, scores=scores)
+
+
+def figure8(job: Job) -> Figure:
+    """Traces, with the chains end to end."""
+    posterior = Posterior.load(job.inputs["draws"])
+    thinned = pd.DataFrame(posterior.thinned(min(_PLOTTED_DRAWS, len(posterior.pooled))))
+    thinned.index = pd.RangeIndex(1, len(thinned) + 1, name="draw")
+    figure, panels = style.panels(4, 4, height=6.4, sharex=True)
+    chains = len(posterior.draws)
+    for axes, name in zip(panels.flat, posterior.names, strict=True):
+        axes.plot(thinned.index, thinned[name], linewidth=0.35)
+        axes.set(title=_LABELS[name], xlim=(0, len(thinned)))
+        axes.locator_params(nbins=3)
+    figure.supxlabel("Draw", fontsize="medium")
+    notes = f"{len(thinned):,} evenly spaced draws; {chains} sequences lie end to end. {posterior.verdict()}"
+    return Figure(figure, thinned, notes=f"{notes} {_ABBREVIATION}")
+
+
+def figure9(job: Job) -> Figure:
+    """Prior densities and kernel estimates of the posterior's."""
+    posterior = Posterior.load(job.inputs["draws"])
+    figure, panels = style.panels(4, 4, height=6.4)
+    rng = np.random.default_rng(job.seed)
+    curves = []
+    for axes, name, draws, effective in zip(
+        panels.flat, posterior.names, posterior.pooled.T, posterior.ess, strict=True
+    ):
+        prior = BASELINE.priors[name]
+        # Silverman's rule on the effective number of draws, since many of them are repeats.
+        bandwidth = 1.06 * max(draws.std(), 1e-3 * prior.sd) * effective**-0.2
+        ends = [*np.quantile(prior.draw(rng, 4000), [0.01, 0.9]), *np.quantile(draws, [0.001, 0.999])]
+        low, high = np.clip([min(ends) - 2 * bandwidth, max(ends) + 2 * bandwidth], *prior.support)
+        values = np.linspace(low, high, 300)
+        curve = pd.DataFrame(
+            {
+                "parameter": name,
+                "value": values,
+                "prior": np.exp(prior.log_density(values)),
+                "posterior": norm.pdf(values[:, None], draws, bandwidth).mean(axis=1),
+            }
+        )
+        axes.plot(values, curve["prior"], label="Prior")
+        axes.plot(values, curve["posterior"], label="Posterior")
+        axes.set(title=_LABELS[name], ylim=(0, None), yticks=[])
+        axes.spines["left"].set_visible(False)
+        axes.locator_params(axis="x", nbins=3)
+        curves.append(curve)
+    style.legend(figure)
+    return Figure(
+        figure, pd.concat(curves, ignore_index=True), notes=f"{posterior.verdict()} {_ABBREVIATION}"
+    )
+
+
+def _table_scores(posterior: Posterior, summary: pd.DataFrame) -> Iterator[Score]:
+    errors = posterior.standard_errors()
+    for row, name in enumerate(posterior.names):
+        yield Score(f"{name} prior mean", BASELINE.priors[name].mean)
+        yield Score(f"{name} prior sd", BASELINE.priors[name].sd)
+        for statistic in _STATISTICS:
+            net = name in _GROSS_RATES and statistic.startswith("q")
+            yield Score(f"{name} {statistic}", summary[statistic][row] - net, errors[statistic][row])
+
+
+def _text_scores(posterior: Posterior, data: pd.DataFrame) -> Iterator[Score]:
+    mean = posterior.parameters()
+    error = dict(zip(posterior.names, posterior.mc_se, strict=True))
+    implied = {
+        "percent rise in growth volatility after a 2 s.d. shock": (
+            "sigma_vol_g",
+            lambda x: 100 * math.expm1(2 * x),
+        ),
+        "half-life of growth volatility in quarters": ("rho_vol_g", lambda x: math.log(0.5) / math.log(x)),
+        "annual growth in percent": ("g_bar", lambda x: 100 * (x**4 - 1)),
+        "annual inflation in percent": ("pi_bar", lambda x: 100 * (x**4 - 1)),
+    }
+    for item, (name, formula) in implied.items():
+        value = formula(mean[name])
+        yield Score(item, value, abs(formula(mean[name] - error[name]) - value))
+    yield Score(
+        "both volatility processes are highly persistent", min(mean["rho_vol_g"], mean["rho_vol_s"]) > 0.9
+    )
+    yield Score(
+        "policy smooths the rate and responds strongly to growth and inflation",
+        all(mean[name] > BASELINE.priors[name].mean for name in ("rho_i", "phi_pi", "phi_y")),
+    )
+    yield Score(
+        "estimated average growth and inflation exceed their sample means",
+        bool((np.log([mean["g_bar"], mean["pi_bar"]]) > data[["dlog_gdp", "log_inflation"]].mean()).all()),
+    )
