@@ -1,9 +1,6 @@
 import os
-import shutil
 import signal
-import subprocess
 import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -13,19 +10,14 @@ from macrorisk.estimation.checkpoint import Checkpoint
 from macrorisk.estimation.posterior import Posterior
 from tests.estimation import known_posteriors
 from tests.estimation.known_posteriors import conjugate, patchy, small_run
+from tests.estimation.launching import run_processes
 
 each_sampler = pytest.mark.parametrize("sampler", ["adaptive", "random-walk"])
 
 
 def run_script(*arguments, ranks=None):
     command = [sys.executable, known_posteriors.__file__, *map(str, arguments)]
-    if ranks:
-        pytest.importorskip("mpi4py")
-        launcher = shutil.which("mpiexec", path=str(Path(sys.executable).parent)) or shutil.which("mpiexec")
-        if launcher is None:
-            pytest.skip("no mpiexec")
-        command = [launcher, "-n", str(ranks), *command, "--mpi"]
-    return subprocess.run(command, capture_output=True, text=True, timeout=600, check=False)
+    return run_processes([*command, "--mpi"] if ranks else command, ranks)
 
 
 @each_sampler

@@ -12,7 +12,7 @@ from typing import Any
 from macrorisk.cli.arguments import add_model_arguments
 from macrorisk.errors import MacroriskError
 
-COMMANDS = ("models", "solve", "simulate", "moments", "irf", "fevd", "loglik", "export", "init")
+COMMANDS = ("models", "solve", "simulate", "moments", "irf", "fevd", "loglik", "estimate", "export", "init")
 _FAILED, _INTERRUPTED, _PIPE_CLOSED = 1, 130, 141
 
 

@@ -50,7 +50,7 @@ class Checkpoint:
         self.save()
 
     def recall(self, wanted: np.ndarray) -> tuple[np.ndarray, Reply]:
-        """Which of the evaluations with the ``wanted`` fingerprints an earlier run made, and their results."""
+        """Which of the ``wanted`` fingerprints an earlier run evaluated, and its results."""
         if not len(self._earlier):
             return np.zeros(len(wanted), bool), Reply(np.empty(0), np.empty(0, np.int8))
         entries = self._earlier[np.searchsorted(self._fingerprints, wanted) % len(self._earlier)]
@@ -78,7 +78,7 @@ class Checkpoint:
 
 
 def fingerprints(points: np.ndarray, seeds: np.ndarray, *tags: int) -> np.ndarray:
-    """A 64-bit hash of each point with its seed and the ``tags``: the sum of SplitMix64 mixes of its words."""
+    """A 64-bit hash of each point with its seed and ``tags``: the sum of SplitMix64 mixes of its words."""
     labels = np.column_stack([seeds, np.tile(tags, (len(seeds), 1))]).astype(np.uint64)
     words = np.column_stack([np.ascontiguousarray(points).view(np.uint64), labels])
     words += np.arange(1, words.shape[1] + 1, dtype=np.uint64) * np.uint64(0x9E3779B97F4A7C15)

@@ -63,8 +63,8 @@ def estimate(
     }
     if not priors or not all(isinstance(prior, Prior) for prior in priors.values()):
         raise InputError(
-            f"model {model.name!r} needs a distribution for each parameter to estimate, and at least one that "
-            "is not fixed, as in priors={'rho': Beta(0.5, 0.2)}."
+            f"model {model.name!r} needs a distribution for each parameter to estimate, and at least one "
+            "that is not fixed, as in priors={'rho': Beta(0.5, 0.2)}."
         )
     values = model.parameter_vector(fixed)
     places = [list(model.parameters).index(name) for name in priors]
@@ -87,7 +87,7 @@ def estimate(
         with failing_together(sampling.get("mpi", False)):
             exact = over_estimated(options)
             cheaper = _cheaper(model, solver, options) if surrogate and filter == "particle" else None
-            # Compiles the kernels before any fork, and lets the checkpoint notice edits to a user's functions.
+            # Compiles the kernels before any fork, and lets a checkpoint notice edits to user functions.
             probe = -math.inf
             with suppress(NoEquilibriumError, FilterError):
                 probe = exact(np.array([prior.mean for prior in priors.values()]), 0)

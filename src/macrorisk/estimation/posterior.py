@@ -118,8 +118,9 @@ class Posterior:
     def effort(self) -> str:
         """One sentence on the method, the likelihoods that it spent and the draws that it rejected."""
         return (
-            "Sampled by {method}, with {evaluations:,} likelihoods and {surrogate_evaluations:,} of a surrogate; "
-            "{no_equilibrium:,} draws had no equilibrium and the filter failed on {filter_failures:,}."
+            "Sampled by {method}, with {evaluations:,} likelihoods and {surrogate_evaluations:,} of a "
+            "surrogate. Rejected: {no_equilibrium:,} draws with no equilibrium and {filter_failures:,} "
+            "with no finite likelihood."
         ).format(**self.details)
 
     def to_arviz(self) -> Any:

@@ -86,7 +86,7 @@ class Target:
         )
 
     def _log_likelihoods(self, points: np.ndarray, seeds: np.ndarray) -> np.ndarray:
-        """Values (n,) at ``points`` (n, d) under ``seeds`` (n, filters), from the checkpoint if it has them."""
+        """Values (n,) at ``points`` (n, d) under ``seeds`` (n, filters), recalled or evaluated."""
         values, outcomes = np.empty(len(points)), np.empty(len(points), np.int8)
         pending = np.arange(len(points))
         if self._checkpoint is not None:

@@ -128,7 +128,7 @@ def run_on_ranks(task: Callable[[Workers], Result], functions: Sequence[LogLikel
 
 @contextmanager
 def failing_together(mpi: bool) -> Iterator[None]:
-    """With ``mpi``, an error in this block on any rank is raised on all, which would otherwise wait for ever."""
+    """With ``mpi``, an error in this block on one rank is raised on all, or they would wait for ever."""
     if not mpi:
         yield
         return

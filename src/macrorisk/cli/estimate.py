@@ -1,0 +1,95 @@
+"""Estimate the parameters that have priors, and summarize their posterior.
+
+A parameter given with --set is held fixed. The method, the counts of rejected draws and a verdict on
+convergence go to standard error.
+"""
+
+from __future__ import annotations
+
+import sys
+from argparse import ArgumentParser, Namespace
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from macrorisk.cli.arguments import add_data_arguments, positive_integer
+from macrorisk.cli.inputs import chosen_data, chosen_filter, chosen_model, given
+from macrorisk.errors import InputError, MacroriskError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from macrorisk.estimation.posterior import Posterior
+
+_COUNTS = {
+    "either sampler": {
+        "cores": "processes that evaluate likelihoods (default: 1)",
+        "chains": "default: 4 for the adaptive sampler, 1 for the random walk",
+        "filters": "likelihood estimates to average for each draw (default: 1)",
+    },
+    "the adaptive sampler": {
+        "effective_draws": "stop when every parameter has this many (default: 400)",
+        "max_evaluations": "or after about this many likelihoods (default: 200000)",
+        "runs": "repeat everything independently, to look for other modes (default: 1)",
+    },
+    "the random walk": {
+        "prior_draws": "first stage (default: 5000)",
+        "preliminary_draws": "second stage (default: 25000)",
+        "burn_in": "discarded from the second stage and before the third (default: 5000)",
+        "draws": "third stage (default: 100000)",
+        "thin": "keep one final draw in this many (default: 100)",
+    },
+}
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_data_arguments(parser)
+    parser.add_argument("--sampler", choices=("adaptive", "random-walk"), help="default: adaptive")
+    parser.add_argument("--output", type=Path, metavar="FILE", help="save the draws as netCDF, for ArviZ")
+    parser.add_argument("--checkpoint", metavar="FILE", help="record progress here, and resume from it")
+    parser.add_argument("--mpi", action="store_true", help="share the work among the ranks of mpiexec")
+    parser.add_argument("--quiet", action="store_true", help="show no progress bars")
+    for title, counts in _COUNTS.items():
+        group = parser.add_argument_group(f"options of {title}")
+        for name, text in counts.items():
+            group.add_argument(f"--{name.replace('_', '-')}", type=positive_integer, metavar="N", help=text)
+
+
+def run(arguments: Namespace) -> pd.DataFrame | None:
+    from macrorisk.estimation.workers import mpi_world
+
+    if arguments.mpi and mpi_world().rank > 0:
+        with suppress(MacroriskError):  # rank 0 has the same error, prints it and sets the exit status
+            _posterior(arguments)
+        return None
+    posterior = _posterior(arguments)
+    if arguments.output:
+        posterior.save(arguments.output)
+    print(posterior.effort(), posterior.verdict(), sep="\n", file=sys.stderr)
+    return posterior.summary().assign(converged=posterior.converged)
+
+
+def _posterior(arguments: Namespace) -> Posterior:
+    from macrorisk.estimation.estimate import estimate
+    from macrorisk.estimation.workers import failing_together
+
+    with failing_together(arguments.mpi):
+        model = chosen_model(arguments)
+        data = chosen_data(arguments, model)
+        filter_name = chosen_filter(arguments, model)
+        if (output := arguments.output) and (output.is_dir() or not output.parent.is_dir()):
+            raise InputError(f"--output must name a file in a folder that exists, not {output}.")
+    return estimate(
+        model,
+        data,
+        filter=filter_name,
+        solver=arguments.solver,
+        measurement_error=arguments.measurement_error,
+        fixed=arguments.set,
+        options=given(arguments, "particles"),
+        checkpoint=arguments.checkpoint,
+        seed=arguments.seed,
+        mpi=arguments.mpi,
+        progress=not arguments.quiet,
+        **given(arguments, "sampler", *(name for counts in _COUNTS.values() for name in counts)),
+    )
