@@ -1,0 +1,1 @@
+"""Bianchi, Kung and Tirskikh (2023), "The origins and effects of macroeconomic uncertainty"."""
