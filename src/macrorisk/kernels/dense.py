@@ -1,0 +1,48 @@
+"""Dense linear algebra for matrices of a few rows, where a call to LAPACK costs more than the arithmetic."""
+
+import numpy as np
+
+from macrorisk.kernels.cache import kernel
+
+
+@kernel
+def eliminate(augmented: np.ndarray, size: int, columns: int) -> float:
+    """Solve A X = B in place by Gauss-Jordan elimination with partial pivoting, and return det A.
+
+    ``augmented[:size, :columns]`` holds [A B] on entry and X in its columns ``size:columns`` on exit.
+    A determinant of zero means that A is singular, and leaves X undefined.
+    """
+    determinant = 1.0
+    for column in range(size):
+        pivot_row = column
+        for row in range(column + 1, size):
+            if abs(augmented[row, column]) > abs(augmented[pivot_row, column]):
+                pivot_row = row
+        pivot = augmented[pivot_row, column]
+        if not abs(pivot) > 0.0:
+            return 0.0
+        determinant *= pivot if pivot_row == column else -pivot
+        inverse = 1.0 / pivot
+        for j in range(column, columns):
+            scaled = augmented[pivot_row, j] * inverse
+            augmented[pivot_row, j] = augmented[column, j]
+            augmented[column, j] = scaled
+        for row in range(size):
+            factor = augmented[row, column]
+            if row != column and factor != 0.0:
+                for j in range(column + 1, columns):
+                    augmented[row, j] -= factor * augmented[column, j]
+    return determinant
+
+
+@kernel
+def product(left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """Return ``left @ right``."""
+    result = np.empty((left.shape[0], right.shape[1]))
+    for i in range(left.shape[0]):
+        for j in range(right.shape[1]):
+            total = 0.0
+            for k in range(left.shape[1]):
+                total += left[i, k] * right[k, j]
+            result[i, j] = total
+    return result
