@@ -18,7 +18,7 @@ def run(arguments: Namespace) -> Any:
     import numpy as np
     import pandas as pd
 
-    solution = chosen_solution(arguments)
+    solution: Any = chosen_solution(arguments)
     rows = [("diagnostic", name, value) for name, value in solution.diagnostics.items()]
     names, no_shocks = solution.reported(arguments.variables), np.zeros((1, len(solution.shock_names), 1))
     steady = solution.model.local.steady_point(solution.model.parameter_vector())

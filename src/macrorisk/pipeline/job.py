@@ -93,5 +93,5 @@ def load_value(path: Path) -> Any:
     if path.suffix == ".csv":
         import pandas as pd
 
-        return pd.read_csv(path, float_precision="round_trip")
+        return pd.read_csv(path)
     return json.loads(path.read_text(encoding="utf-8"))

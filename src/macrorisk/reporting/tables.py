@@ -1,4 +1,4 @@
-"""A table's printed layout, and its rendering as booktabs LaTeX, Markdown, plain text and CSV. All text is escaped."""
+"""A table's layout, and its rendering as booktabs LaTeX, Markdown, plain text and CSV, with text escaped."""
 
 import math
 import numbers

@@ -1,0 +1,1 @@
+"""Ngo, Isakin and Gourio (2018): variance decompositions of a model with a zero lower bound."""

@@ -1,0 +1,123 @@
+"""Tables 2, 3, 5 and 6: variance shares by method, at the steady state and in the Great Recession."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from macrorisk.pipeline.job import Job
+from macrorisk.reporting.exhibits import Score, Table
+
+STATES = {
+    "steady-state": "Steady state",
+    "great-recession": "Great Recession",
+    "two-shock-recession": "Great Recession from both shocks",
+}
+VARIABLES = {"gdp": "GDP", "inflation": "Inflation"}
+METHODS = {
+    "total-variance": "Total variance",
+    "delta": "Delta",
+    "lanne-nyberg": "LN, averaged",
+    "lanne-nyberg-one-sd": "LN, one s.d.",
+}
+_RECESSION_NOTE = " The state is a preference shock that puts GDP 6.5% below its steady state."
+_THREE_METHODS = ("total-variance", "delta", "lanne-nyberg")
+_SHOCK_SIZES = ("total-variance", "lanne-nyberg", "lanne-nyberg-one-sd")
+
+
+def table2(job: Job) -> Table:
+    shares = _technology(job, "steady-state")
+    dominant = (shares["total-variance"] < 0.5).all()
+    findings = [
+        Score("preference shocks dominate GDP and inflation at all horizons", dominant),
+        _closer(shares, "delta", "at the steady state the Delta method beats Lanne-Nyberg"),
+    ]
+    return _table(job, "steady-state", _THREE_METHODS, findings)
+
+
+def table3(job: Job) -> Table:
+    shares, normal = _technology(job, "great-recession"), _technology(job, "steady-state")["total-variance"]
+    slump, averaged = shares["total-variance"], shares["lanne-nyberg"]
+    statistics = job.load("statistics").set_index("statistic")
+
+    def compared(claim: str, smaller: float, larger: float, factor: float = 1.0) -> Score:
+        return Score(claim, factor * smaller < larger, note=f"{smaller:.3f} against {larger:.3f}.")
+
+    scores = [
+        compared(
+            "at the bound technology's share of next quarter's GDP falls by more than half",
+            slump["gdp", 1],
+            normal["gdp", 1],
+            factor=2,
+        ),
+        compared(
+            "at the bound technology's share of inflation falls too",
+            slump["inflation", 1],
+            normal["inflation", 1],
+        ),
+        compared(
+            "technology's share of GDP recovers as the bound stops binding", slump["gdp", 1], slump["gdp", 20]
+        ),
+        compared(
+            "Lanne-Nyberg misses that recovery at long horizons", averaged["gdp", 20], averaged["gdp", 1]
+        ),
+        _closer(shares, "delta", "in the Great Recession the Delta method beats Lanne-Nyberg"),
+        *(
+            Score(name, *statistics.loc[f"great-recession {name}"].dropna())
+            for name in ("inflation", "median spell", "percent of long spells")
+        ),
+    ]
+    return _table(job, "great-recession", _THREE_METHODS, scores)
+
+
+def shock_sizes(job: Job, state: str) -> Table:
+    """Table 5 or 6."""
+    place = "at the steady state" if state == "steady-state" else "in the Great Recession"
+    claim = f"{place} Lanne-Nyberg does better with shocks of one s.d."
+    return _table(job, state, _SHOCK_SIZES, [_closer(_technology(job, state), "lanne-nyberg-one-sd", claim)])
+
+
+def technology_shares(shares: pd.DataFrame) -> pd.DataFrame:
+    """Technology's shares laid out with a panel for each state, and variables and methods across."""
+    labelled = _labelled(shares[shares["shock"] == "technology"]).rename(columns={"state": "panel"})
+    wide = labelled.pivot_table("share", ["panel", "h"], ["variable", "method"], sort=False)
+    return wide[list(VARIABLES.values())]
+
+
+def _table(job: Job, state: str, methods: Sequence[str], scores: list[Score]) -> Table:
+    shares = job.load("shares")
+    tidy = shares[(shares["state"] == state) & shares["method"].isin(methods)].drop(columns="state")
+    labelled = _labelled(tidy).rename(columns={"variable": "panel"})
+    return Table(
+        tidy,
+        labelled.pivot_table("share", ["panel", "h"], ["method", "shock"], sort=False),
+        digits=4,
+        notes="Shares of the forecast error variance h quarters ahead. LN is Lanne and Nyberg's method, "
+        "averaged over shock sizes or at one s.d. The largest Monte Carlo standard error is "
+        f"{tidy['se'].max():.4f}.{'' if state == 'steady-state' else _RECESSION_NOTE}",
+        scores=[
+            *scores,
+            *(
+                Score(f"{row.variable} {row.method} {row.shock} h={row.horizon}", row.share, row.se)
+                for row in tidy.itertuples()
+            ),
+        ],
+    )
+
+
+def _labelled(shares: pd.DataFrame) -> pd.DataFrame:
+    named = shares.replace({"state": STATES, "variable": VARIABLES, "method": METHODS})
+    return named.assign(shock=named["shock"].str.capitalize()).rename(columns={"horizon": "h"})
+
+
+def _technology(job: Job, state: str) -> pd.DataFrame:
+    """Technology's shares by variable and horizon, with a column for each method."""
+    shares = job.load("shares")
+    chosen = shares[(shares["state"] == state) & (shares["shock"] == "technology")]
+    return chosen.pivot(index=["variable", "horizon"], columns="method", values="share")
+
+
+def _closer(shares: pd.DataFrame, method: str, claim: str) -> Score:
+    """Whether ``method`` is nearer to total variance, over all cells, than averaged Lanne-Nyberg."""
+    gaps = shares.sub(shares["total-variance"], axis=0).abs().mean()
+    note = f"Mean gap to total variance: {gaps[method]:.3f} against {gaps['lanne-nyberg']:.3f}."
+    return Score(claim, gaps[method] < gaps["lanne-nyberg"], note=note)
