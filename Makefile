@@ -7,7 +7,7 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: all install install-cluster test lint bench
+.PHONY: all install install-cluster test lint bench docs
 
 all: install
 	$(BIN)/snakemake $(TARGET) --cores $(CORES) --rerun-incomplete
@@ -29,6 +29,9 @@ lint: .venv/installed-dev
 
 bench: install
 	$(BIN)/python -m benchmarks
+
+docs: install
+	$(BIN)/python docs/map_exhibits.py
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "macrorisk needs Python 3.11 or later: make PYTHON=python3.11")'

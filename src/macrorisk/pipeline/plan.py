@@ -5,6 +5,7 @@ import os
 import re
 import sys
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -145,6 +146,15 @@ class Plan:
     def needs_estimation(self, step: Step) -> bool:
         return any(earlier.estimation for earlier in self._lineage(step, through_estimates=False))
 
+    def producers(self, step: Step, through_estimates: bool = True) -> list[Step]:
+        """The steps that make this one's inputs."""
+        files = list(_flattened(self._named_inputs(step, through_estimates)))
+        return [
+            other
+            for other in self.steps
+            if other.paper == step.paper and any(map(_product_pattern(other).fullmatch, files))
+        ]
+
     def exhibits(self, paper: str) -> list[Step]:
         return [step for step in self.steps if step.is_exhibit and step.paper == paper]
 
@@ -160,10 +170,8 @@ class Plan:
         key = step, through_estimates
         if key not in self._lineages:
             lineage = self._lineages[key] = {step}
-            files = list(_flattened(self._named_inputs(step, through_estimates)))
-            for other in self.steps:
-                if other.paper == step.paper and files and any(map(_product_pattern(other).fullmatch, files)):
-                    lineage |= self._lineage(other, through_estimates)
+            for producer in self.producers(step, through_estimates):
+                lineage |= self._lineage(producer, through_estimates)
         return self._lineages[key]
 
     def _validate_config(self, sections: Sequence[str]) -> None:
@@ -199,6 +207,7 @@ def _flattened(inputs: Mapping[str, Files]) -> Iterator[str]:
         yield from [files] if isinstance(files, str) else files
 
 
+@cache
 def _product_pattern(step: Step) -> re.Pattern[str]:
     """Matches the names of a step's products, whether their wildcards are filled in or not."""
 

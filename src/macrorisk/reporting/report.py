@@ -53,7 +53,7 @@ class PaperReport:
         return [row for exhibit in self.exhibits for row in exhibit.rows]
 
     def __post_init__(self) -> None:
-        self.exhibits.sort(key=lambda exhibit: _reading_order(exhibit.name))
+        self.exhibits.sort(key=lambda exhibit: reading_order(exhibit.name))
 
 
 def write_report(
@@ -76,7 +76,7 @@ def write_report(
         temporary.write_text(page, encoding="utf-8")
 
 
-def _reading_order(name: str) -> tuple[bool, str, bool, int]:
+def reading_order(name: str) -> tuple[bool, str, bool, int]:
     """A paper's numbered tables, then its figures, then this project's additions as declared."""
     numbered = re.fullmatch(r"(.*)(table|figure)(\d+)", name)
     return (
