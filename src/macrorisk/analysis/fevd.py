@@ -43,26 +43,34 @@ def _pick_and_freeze(batch: _Batch) -> np.ndarray:
     """E[Var(y | other shocks)] = E[(y - y')^2] / 2, where y' redraws this shock's path alone (Jansen, 1999).
 
     The gap between the two draws is whitened over the batch, which removes the sampling error of the linear
-    part of the model, at a bias of order horizon / paths in the rest.
+    part of the model, at a bias of order horizon / paths in the rest. Each gap serves two mirrored midpoints.
     """
-    horizon = batch.horizon
-    shape = (batch.n_shock, horizon, max(batch.paths, 8 * horizon))
-    common, gap = batch.rng.standard_normal(shape), batch.rng.standard_normal(shape)
-    root = np.linalg.cholesky(gap @ gap.transpose(0, 2, 1) / shape[2])
-    gap = np.linalg.inv(root) @ gap
-    shocks = np.ascontiguousarray((common + gap).transpose(1, 0, 2)) * math.sqrt(0.5)
-    base, contributions = batch.outcomes(shocks), []
+    horizon, pairs = batch.horizon, max(batch.paths // 2, 8 * batch.horizon)
+    middle, gap = batch.rng.standard_normal((2, batch.n_shock, horizon, pairs))
+    middle *= math.sqrt(0.5)
+    gap = np.linalg.inv(np.linalg.cholesky(gap @ gap.transpose(0, 2, 1) * (2 / pairs))) @ gap
+    shocks = np.empty((horizon, batch.n_shock, 2 * pairs))
+
+    def place(shock: int, offset: np.ndarray) -> None:
+        np.add(offset, middle[shock], out=shocks[:, shock, :pairs])
+        np.subtract(offset, middle[shock], out=shocks[:, shock, pairs:])
+
     for shock in range(batch.n_shock):
-        kept = shocks[:, shock].copy()
-        shocks[:, shock] -= math.sqrt(2) * gap[shock]
-        change = batch.outcomes(shocks) - base
-        contributions.append(np.einsum("hvp,hvp->hv", change, change) / (2 * shape[2]))
-        shocks[:, shock] = kept
+        place(shock, gap[shock])
+    before, contributions = batch.outcomes(shocks), []
+    for shock in range(
+        batch.n_shock
+    ):  # The redraws accumulate, so each run differs from the last in one shock.
+        place(shock, -gap[shock])
+        after = batch.outcomes(shocks)
+        before -= after
+        contributions.append(np.einsum("hvp,hvp->hv", before, before) / (4 * pairs))
+        before = after
     return np.array(contributions)
 
 
 def _nested(batch: _Batch) -> np.ndarray:
-    """The paper's Algorithm 1: for each path of the other shocks, the variance over fresh paths of this one."""
+    """Algorithm 1 of the paper: for each path of the other shocks, the variance over new paths of this."""
     contributions = np.zeros((batch.n_shock, batch.horizon, len(batch.names)))
     shocks = np.empty((batch.horizon, batch.n_shock, batch.inner_paths))
     for shock in range(batch.n_shock):
@@ -151,7 +159,7 @@ def fevd(
         inner_paths: Paths for each of those, in ``total-variance-nested`` and ``lanne-nyberg``.
 
     Returns:
-        Columns ``variable, shock, horizon, share, se``. Where no shock moves a variable, all its shares are 0.
+        Columns ``variable, shock, horizon, share, se``. Where no shock moves a variable, its shares are 0.
     """
     if method not in METHODS:
         raise InputError(unknown_name("method", method, METHODS))
@@ -171,7 +179,7 @@ def fevd(
         start = start[:, 0]
     count, n_shock = max(_FEWEST_BATCHES, -(-paths // _LARGEST_BATCH)), len(solution.shock_names)
     each, inner = -(-paths // count), inner_paths if default_inner > 1 else 1
-    widest = max(each, inner, 8 * longest)
+    widest = max(each, inner, 16 * longest)
     require_room(paths * inner * longest * n_shock, widest * longest * 4 * (n_shock + len(names)))
     batches = [
         _Batch(solution, start, names, longest, each, inner_paths, rng) for rng in generators(seed, count)

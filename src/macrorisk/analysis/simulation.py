@@ -18,7 +18,7 @@ def generators(seed: int, count: int) -> list[np.random.Generator]:
 
 
 def antithetic(rng: np.random.Generator, quarters: int, shocks: int, paths: int) -> np.ndarray:
-    """N(0, 1) draws (quarters, shocks, paths rounded up to even) in which each odd path mirrors the one before."""
+    """N(0, 1) draws (quarters, shocks, paths rounded up to even); each odd path mirrors the one before."""
     half = rng.standard_normal((quarters, shocks, (paths + 1) // 2))
     return np.stack([half, -half], axis=-1).reshape(quarters, shocks, -1)
 
@@ -45,7 +45,7 @@ def after_burn_in(
 def jackknife(
     batches: np.ndarray, statistic: Callable[[np.ndarray], np.ndarray]
 ) -> tuple[np.ndarray, np.ndarray]:
-    """``statistic`` of the mean of independent ``batches`` (first axis), and its leave-one-out standard error."""
+    """``statistic`` of the mean of independent ``batches`` (first axis), and its leave-one-out error."""
     count, mean = len(batches), batches.mean(axis=0)
     left_out = np.array([statistic(mean + (mean - batch) / (count - 1)) for batch in batches])
     return statistic(mean), np.sqrt((count - 1) * left_out.var(axis=0))

@@ -3,12 +3,12 @@
 ``bootstrap``
     Shocks come from their own distribution (Gordon, Salmond and Smith, 1993).
 ``adapted``
-    All particles' shocks are centred on those that best fit the quarter's data from the mean state: the filter
-    of Richter and Throckmorton (2017), after Herbst and Schorfheide (2016).
+    All particles' shocks are centred on those that best fit the quarter's data from the mean state: the
+    filter of Richter and Throckmorton (2017), after Herbst and Schorfheide (2016).
 ``guided``
     The default. Each particle gets a Gaussian proposal fitted to its own prediction, with one Jacobian a
-    quarter, and is resampled by its predictive density first. When only the likelihood is wanted, the proposal
-    also anticipates later data, as in the twisted filter of Guarniero, Johansen and Lee (2017).
+    quarter, and is resampled by its predictive density first. When only the likelihood is wanted, the
+    proposal also anticipates later data, as in the twisted filter of Guarniero, Johansen and Lee (2017).
 
 Particles start at the steady state and run through a burn-in without data, to reach the ergodic distribution.
 """
@@ -91,7 +91,7 @@ class ParticleFilter:
         if not sd.all():
             exact = ", ".join(name for name, size in zip(names, sd, strict=True) if not size)
             raise InputError(
-                f"a particle filter needs measurement error on every observable, and there is none on {exact}. "
+                f"a particle filter needs measurement error on every observable, and {exact} has none. "
                 "Give one, such as 0.05 of each series' variance."
             )
         spread = solution.paths(solution.steady_state, _fixed_shocks(_SHORTEST_BURN_IN, n_shock, BLOCK), ())[
@@ -174,8 +174,8 @@ class ParticleFilter:
         if warn and sizes.min() < _DEGENERATE:
             warnings.warn(
                 f"the particle filter degenerated in {self.measurement.quarter(int(sizes.argmin()))}, with "
-                f"{sizes.min():.1f} effective particles ({(sizes < _DEGENERATE).sum()} such quarters). Check the "
-                "data's units, or use more particles or larger measurement errors.",
+                f"{sizes.min():.1f} effective particles ({(sizes < _DEGENERATE).sum()} such quarters). "
+                "Check the data's units, or use more particles or larger measurement errors.",
                 DegeneracyWarning,
                 stacklevel=3,
             )
@@ -186,7 +186,7 @@ class ParticleFilter:
     ) -> float:
         """The log of an unbiased estimate. ``particles`` is rounded up to a multiple of 64."""
         swarm, quarters = self._swarm(method, particles, seed), len(self._system.targets)
-        guidance = self._no_guidance()
+        guidance: tuple[Any, ...] = self._no_guidance()
         if method == "guided":
             first = max(0, self.burn_in - _STEERED_BURN_IN)
             guidance = (

@@ -1,7 +1,7 @@
 """The compiled recursion of the particle filters: look ahead, resample, move and weigh.
 
-Particles are held in blocks of BLOCK, laid out as the solution's step wants them, with weights in logs. Random
-numbers are a function of the seed, the quarter and the particle, so threads do not change them.
+Particles are held in blocks of BLOCK, laid out as the solution's step wants them, with weights in logs.
+Random numbers are a function of the seed, the quarter and the particle, so threads do not change them.
 """
 
 from typing import NamedTuple

@@ -1,8 +1,8 @@
 """Gaussian approximations that steer the particle filter's shocks.
 
 A quarter's *misfit* z stacks the observables' errors, in standard deviations, and U (x - x*) + u, where x is
-the new state and exp(-|U (x - x*) + u|^2 / 2) approximates how well x explains the later data. Proposals aim at
-N(e; 0, I) exp(-|z|^2 / 2). They only steer: the filter's weights keep its likelihood unbiased regardless.
+the new state and exp(-|U (x - x*) + u|^2 / 2) approximates how well x explains the later data. Proposals
+aim at N(e; 0, I) exp(-|z|^2 / 2). They only steer: the filter's weights keep its likelihood unbiased.
 """
 
 from typing import NamedTuple
@@ -90,7 +90,7 @@ def _linearize(
 
 @kernel(fastmath={"contract"})
 def _triangularize(rows: np.ndarray) -> np.ndarray:
-    """R of the QR decomposition of all but the last column, with Q' times that column, by Givens rotations."""
+    """R of the QR decomposition of all but the last column, and Q' times that one, by Givens rotations."""
     n = rows.shape[1] - 1
     triangle, row = np.zeros((n, n + 1)), np.empty(n + 1)
     for source in range(len(rows)):

@@ -9,7 +9,6 @@ import atexit
 import contextlib
 import functools
 import hashlib
-
 import os
 import re
 import shutil
@@ -34,7 +33,7 @@ _PACKAGE = Path(__file__).parents[1]
 @functools.cache
 def cache_directory() -> Path:
     """``MACRORISK_CACHE``, else the user's cache folder, else a temporary folder if that is read-only."""
-    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111 (never raises)
     folder = Path(os.environ.get("MACRORISK_CACHE") or Path(user_cache, "macrorisk")).absolute()
     try:
         folder.mkdir(parents=True, exist_ok=True)

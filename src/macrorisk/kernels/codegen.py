@@ -134,8 +134,8 @@ class Program:
             partials = {first: {"exp": local, "sqrt": 1 / (2 * local)}[name]}
         elif definition is not None:
             partials = {symbol: definition.diff(symbol) for symbol in definition.free_symbols}
-        slopes = tuple((partials[symbol], self.tangent(symbol, seed)) for symbol in sorted(partials, key=str))
-        return se.Add(*(self.value(partial) * slope for partial, slope in slopes if slope != 0))
+        terms = tuple((partials[symbol], self.tangent(symbol, seed)) for symbol in sorted(partials, key=str))
+        return se.Add(*(self.value(partial) * slope for partial, slope in terms if slope != 0))
 
     def _emit(self, expr: Expr) -> Expr:
         if isinstance(expr, se.Symbol):

@@ -18,7 +18,7 @@ from macrorisk.kernels.vector_math import DOUBLE, INT32, INT64, LANES, VectorMat
 
 
 def lagrange_basis(degree: int) -> np.ndarray:
-    """Row k holds the coefficients, lowest first, of the polynomial that is 1 at k and 0 at 0..degree else."""
+    """Row k: the coefficients, lowest first, of the polynomial that is 1 at node k and 0 at the others."""
     return np.round(np.linalg.inv(np.vander(np.arange(degree + 1.0), increasing=True)).T * 6) / 6
 
 

@@ -56,8 +56,8 @@ def first_order(
     if stable != m:
         verdict = "is indeterminate (many stable solutions)" if stable > m else "has no stable solution"
         raise NoEquilibriumError(
-            f"no unique equilibrium was found: {name} {verdict}. The Blanchard-Kahn condition needs {m} stable "
-            f"roots, one for each state, and there are {stable}."
+            f"no unique equilibrium was found: {name} {verdict}. The Blanchard-Kahn condition needs {m} "
+            f"stable roots, one for each state, and there are {stable}."
         )
     transition = np.zeros((n, n))
     if m:
@@ -82,15 +82,17 @@ def _step(data: Any, count: int, states: Any, shocks: Any, next_states: Any, var
     n_state, n_shock, n_variable = int(data[0]), int(data[1]), int(data[2])
     for variable in range(n_variable):
         row = shifted(data, 3 + variable * (3 + n_state + n_shock))
-        for path in range(0, count, LANES):
-            value = broadcast(row[0])
-            for k in range(n_state):
-                value += row[3 + k] * load(states, k * BLOCK + path)
-            for k in range(n_shock):
-                value += row[3 + n_state + k] * load(shocks, k * BLOCK + path)
+        a = b = c = d = broadcast(row[0])  # The four lane groups of a block, side by side for throughput.
+        for k in range(n_state + n_shock):
+            weight = row[3 + k]
+            if weight != 0:
+                source = shifted(states, k * BLOCK) if k < n_state else shifted(shocks, (k - n_state) * BLOCK)
+                a, b = a + weight * load(source, 0), b + weight * load(source, LANES)
+                c, d = c + weight * load(source, 2 * LANES), d + weight * load(source, 3 * LANES)
+        for group, value in enumerate((a, b, c, d)):
             if row[2] >= 0:
-                store(next_states, int(row[2]) * BLOCK + path, value)
-            store(variables, variable * BLOCK + path, exp(value) if row[1] else value)
+                store(next_states, int(row[2]) * BLOCK + group * LANES, value)
+            store(variables, variable * BLOCK + group * LANES, exp(value) if row[1] else value)
 
 
 class LinearSolution(Solution):

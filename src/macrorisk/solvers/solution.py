@@ -5,9 +5,9 @@ The step is a C function, so an algorithm that takes its address is compiled onc
     @callback(STEP)
     def step(data, count, states, shocks, next_states, variables): ...
 
-``data`` is the solution's packed float64 array. The other four are C-contiguous (rows, BLOCK) arrays with one
-path a column, and do not overlap. The first ``count`` columns are live; the rest hold valid numbers and may be
-computed or ignored. ``shocks`` are independent N(0, 1).
+``data`` is the solution's packed float64 array. The other four are C-contiguous (rows, BLOCK) arrays with
+one path a column, and do not overlap. The first ``count`` columns are live; the rest hold valid numbers and
+may be computed or ignored. ``shocks`` are independent N(0, 1).
 """
 
 from collections.abc import Mapping, Sequence
@@ -20,9 +20,10 @@ from macrorisk.errors import InputError, NoEquilibriumError, unknown_name
 from macrorisk.kernels.cache import kernel
 from macrorisk.kernels.calling import POINTER, call
 from macrorisk.kernels.threads import threaded
+from macrorisk.kernels.vector_math import LANES
 from macrorisk.model.declaration import Model
 
-BLOCK = 64
+BLOCK = 4 * LANES
 STEP = types.void(POINTER, types.int64, POINTER, POINTER, POINTER, POINTER)
 State = str | Mapping[str, float] | np.ndarray | None
 _REST_QUARTERS, _REST_ROUNDS, _REST_TOLERANCE = 200, 100, 1e-11

@@ -46,7 +46,8 @@ _SHARED_EQUATIONS = {
     "phillips": """varphi*(pi/pi_bar - 1)*pi/pi_bar = 1 - theta + theta*mc
         + beta*varphi*E[(c/c(+1))^gamma * (pi(+1)/pi_bar - 1)*pi(+1)/pi_bar * y(+1)/y]""",
     "lower bound": "i = max(lower_bound, i_n)",
-    "policy rule": "i_n = mp(-1) * exp((1 - rho_i)*(log(i_bar) + phi_pi*pi_hat + phi_y*(g_hat + log(gdp))) + sigma_i*e_i)",
+    "policy rule": """i_n = mp(-1)
+        * exp((1 - rho_i)*(log(i_bar) + phi_pi*pi_hat + phi_y*(g_hat + log(gdp))) + sigma_i*e_i)""",
     "policy state": "mp = i_n^rho_i * gdp^(phi_y*(rho_i - 1))",
     "gdp": "gdp = (1 - varphi/2*(pi/pi_bar - 1)^2)*y",
     # The observables of section 4.2.
@@ -125,8 +126,8 @@ BASELINE = Model(
     grid=_BASELINE_GRID,
 )
 
-# Eq. (20) has the 1/2 on its squared term that eq. (21) implies and the paper omits. Given eqs. (16) and (17),
-# eq. (18) is equivalent to the two factor demands below. The paper gives no measurement error for investment.
+# Eq. (20) has the 1/2 on its squared term that eq. (21) implies and the paper omits. Given eq. (16),
+# eqs. (17) and (18) are the two factor demands below. The paper gives no measurement error for investment.
 CAPITAL = replace(
     BASELINE,
     name="rt2017-capital",
@@ -148,7 +149,7 @@ CAPITAL = replace(
     },
     steady_state=_SHARED_STEADY_STATE
     | {
-        "q": 1,
+        "q": "1",
         "rk": "g_bar/beta - 1 + delta",
         "k": "g_bar*n*(alpha*mc/rk)^(1/(1 - alpha))",
         "y": "(k/g_bar)^alpha * n^(1 - alpha)",

@@ -39,12 +39,12 @@ def inspect(solution: GlobalSolution, ranges: np.ndarray) -> str:
     if AT_BOUND in simulated:
         at_bound = solution.diagnostics["share_at_bound"] = float(simulated[AT_BOUND].mean())
         if at_bound > _MOST_AT_BOUND:
-            return f"the iteration settled on a collapsed economy that is at the bound {at_bound:.0%} of the time"
+            return f"the fixed point is a collapsed economy, at the bound {at_bound:.0%} of the time"
     for name, reach in zip(unknowns, ranges, strict=True):
         steady, mean = space.steady[name], simulated[name].mean()
         if steady and abs(mean - steady) > max(2 * reach, _LARGEST_SHIFT * abs(steady)):
-            return f"the iteration settled where {name} averages {mean:.4g}, far from its steady state {steady:.4g}"
+            return f"at the fixed point {name} averages {mean:.4g}, far from its steady state {steady:.4g}"
     if off_grid > _MOST_OFF_GRID:
         worst = max(outside, key=lambda name: outside[name].mean())
-        return f"{off_grid:.0%} of simulated states are off the grid, most often along {worst!r}; widen that axis"
+        return f"{off_grid:.0%} of simulated states are off the grid, mostly along {worst!r}; widen it"
     return ""

@@ -110,7 +110,7 @@ def euler_errors(
     if where == "nodes":
         points = direct.node_coordinates(rng.integers(space.nodes, size=count))
     elif where == "between":
-        points = rng.uniform(*space.limits.T, size=(count, len(space.axes)))
+        points = rng.uniform(space.limits[:, 0], space.limits[:, 1], size=(count, len(space.axes)))
     elif where == "simulated":
         points = _simulated_points(solution, count, rng)
     else:

@@ -14,7 +14,7 @@ from macrorisk.solvers.global_solver.quadrature import padded
 from macrorisk.solvers.global_solver.space import StateSpace
 
 _PIECE = 1024  # Nodes that one thread takes at a time.
-# A Newton step's cap, and the size under which it is the last one, as shares of the policy's range on the grid.
+# A Newton step's cap, and the size under which it is the last, as shares of a policy's range on the grid.
 _CAP, _LAST_STEP = 0.3, 3e-3
 _SETBACK = 5.0  # A residual this many times the best so far discards the accelerated step.
 _PLAIN_AFTER_SETBACK = 3
@@ -64,8 +64,11 @@ def iterate(sweep: Sweep, tolerance: float, max_sweeps: int, memory: int) -> Out
     best = milestone = math.inf
     last_gain, plain_until, was_plain = 0, 0, False
     distance, unsolved = math.inf, 0
+    residual = reach = math.inf  # reach: how far a plain sweep moves the policies, for each unit of residual.
     for count in range(1, max_sweeps + 1):
         updated, distance, unsolved = sweep()
+        if was_plain and residual > 0:
+            reach = distance / residual
         residual = anderson.record(table, updated)
         if was_plain and distance < tolerance and math.isfinite(residual):
             return Outcome(count, distance, unsolved)
@@ -82,7 +85,8 @@ def iterate(sweep: Sweep, tolerance: float, max_sweeps: int, memory: int) -> Out
             continue
         if residual < best or count <= plain_until:
             best, fallback[:] = residual, updated
-        was_plain = not memory or distance < tolerance or count == 1 or count < plain_until
+        nearly_there = min(distance, residual * reach) < tolerance
+        was_plain = not memory or nearly_there or count == 1 or count < plain_until
         if was_plain:
             table[:] = updated
         else:

@@ -7,6 +7,7 @@ import numpy as np
 from numba import prange
 
 from macrorisk.kernels.cache import kernel
+from macrorisk.kernels.calling import shifted
 from macrorisk.kernels.interpolation import lagrange_basis
 from macrorisk.kernels.lanes import broadcast, load, store_first
 from macrorisk.kernels.threads import threaded
@@ -123,12 +124,11 @@ def _multiply_piece(
         slab = item // across
         offset = (item - slab * across) * LANES
         parent = slab // parent_stride % parents if parents > 1 else 0
+        values = shifted(source, slab * columns * inner + offset)
         for row in range(rows):
-            value = broadcast(0.0)
+            weights, value = shifted(matrices, (parent * rows + row) * columns), broadcast(0.0)
             for column in range(columns):
-                value += matrices[parent, row, column] * load(
-                    source, (slab * columns + column) * inner + offset
-                )
+                value += weights[column] * load(values, column * inner)
             store_first(target, (slab * rows + row) * inner + offset, value, inner - offset)
 
 

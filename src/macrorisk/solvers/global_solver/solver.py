@@ -105,7 +105,7 @@ def _check_size(model: Model, grid: Grid, memory: int) -> None:
 
 
 def _linear_guess(space: StateSpace) -> tuple[np.ndarray, np.ndarray]:
-    """The linear solution's unknowns on the nodes, (nodes, n), and how far each moves from its steady state."""
+    """The linear solution's unknowns on the nodes, (nodes, n), and each one's largest deviation."""
     model, unknowns = space.model, space.facts.UNKNOWNS
     n, steady = len(model.variables), space.steady
     units = np.array([steady[name] if name in model.logs else 1.0 for name in model.variables])

@@ -88,7 +88,7 @@ class _GridProgram(Program):
         return {axis: self.position(axis, symbol(axis)) for axis in self.system.endogenous}
 
     def locate_nodes(self) -> Expr:
-        """Bind the coordinates of the nodes from ``block`` on; return their first rows in the expectations."""
+        """Bind the coordinates of the nodes from ``block`` on; return their first rows in the table."""
         last = self.field(self.axes[0], "size") * self.field(self.axes[0], "node_stride") - 1
         node = self.fresh(f"minimum({self.text(last)}, counting_from(block)) + 0.5")
         row, outer = se.Integer(0), se.Integer(0)
@@ -150,7 +150,8 @@ def step_module(system: GlobalSystem) -> str:
     ]
     at_bound = se.Integer(0)
     for constraint in model.symbolic.constraints:
-        at_bound = where_less(*constraint.args[:: 1 if constraint.get_name() == "max" else -1], at_bound, 1)
+        low, high = constraint.args if constraint.get_name() == "max" else constraint.args[::-1]
+        at_bound = where_less(low, high, at_bound, 1)
     for row, output in enumerate(outputs + [at_bound] * bool(model.symbolic.constraints)):
         program.write(f"store(variables, {row * BLOCK} + path, {{}})", output)
     for row, name in enumerate(states):
@@ -232,9 +233,8 @@ def _newton(system: GlobalSystem) -> str:
         "maximum", [program.call("absolute", d * r) for d, r in zip(raw, inverse_range, strict=True)]
     )
     regular = program.call("absolute", se.Add(*raw))
-    shrink = program.fresh(
-        f"minimum(1.0, cap / ({program.text(length)} + 1e-300)) * (1.0 if attempt < {_UNDAMPED_STEPS} else 0.5)"
-    )
+    damping = f"(1.0 if attempt < {_UNDAMPED_STEPS} else 0.5)"
+    shrink = program.fresh(f"minimum(1.0, cap / ({program.text(length)} + 1e-300)) * {damping}")
     steps = [program.value(where_less(regular, _INFINITY, d * shrink, 0)) for d in raw]
     size = where_less(health, _INFINITY, where_less(regular, _INFINITY, length * shrink, cap), _INFINITY)
     integrands = [
@@ -268,7 +268,7 @@ def _newton(system: GlobalSystem) -> str:
 
 
 def _spreads(system: GlobalSystem) -> str:
-    """On every node: what each conditional s.d. is taken of, and today's factor times the s.d. in ``table``."""
+    """On each node: what each conditional s.d. is taken of, and today's factor times that in ``table``."""
     program = _GridProgram(system)
     n, width = len(system.unknowns), len(system.spreads)
     row = program.locate_nodes()

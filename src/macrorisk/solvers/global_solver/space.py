@@ -42,7 +42,10 @@ class StateSpace:
         self.limits = np.array([self._limits(name) for name in self.axes])
         if limits is not None:
             self.limits = limits
-        self.values = {name: np.linspace(*self.limits[k], self.shape[k]) for k, name in enumerate(self.axes)}
+        self.values = {
+            name: np.linspace(low, high, grid.axes[name].points)
+            for name, (low, high) in zip(self.axes, self.limits, strict=True)
+        }
         parents = {parent for _, parent, _ in self.facts.DEPENDENCE.values()}
         self._iid = {
             name for name in self.exogenous if not self.facts.DEPENDENCE[name][0] and name not in parents
@@ -117,7 +120,7 @@ class StateSpace:
 
     def _integration(self, shape: tuple[int, ...], rule: Rule) -> quadrature.AxisProducts:
         def turn(name: str) -> int:
-            """An axis goes before a parent whose next value it needs, and after one whose present it needs."""
+            """An axis goes before a parent whose next value it needs; after one whose present it needs."""
             _, parent, timing = self.facts.DEPENDENCE[name]
             return (2 if timing else -1) if parent else -2 if name in self._iid else 0
 

@@ -147,7 +147,7 @@ class GlobalSystem:
         return unknowns
 
     def _separate(self, expr: Expr, where: str) -> Terms:
-        """Pairs (a, b) with expr = sum a b, where a is known today and b holds next quarter's values alone."""
+        """Pairs (a, b) with expr = sum a b, where a is known today and b holds only leads."""
         one = se.Integer(1)
         if not expr.free_symbols & self._leads:
             return [(expr, one)]
