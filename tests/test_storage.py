@@ -1,0 +1,31 @@
+import errno
+
+import numpy as np
+import pytest
+
+from macrorisk.errors import StorageError
+from macrorisk.storage import atomic_write, load_arrays, save_arrays
+
+
+@pytest.mark.parametrize("failure", [KeyboardInterrupt(), OSError(errno.ENOSPC, "No space left on device")])
+def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path, failure):
+    path = tmp_path / "table.csv"
+    path.write_text("old")
+    with pytest.raises(type(failure)), atomic_write(path) as temporary:
+        temporary.write_text("half")
+        raise failure
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
+
+
+def test_a_stored_file_says_why_it_cannot_be_opened(tmp_path):
+    path = tmp_path / "draws.npz"
+    save_arrays(path, "chain", 2, {"x": np.arange(3)}, {"seed": 1})
+    arrays, metadata = load_arrays(path, "chain", 3)
+    assert (arrays["x"].tolist(), metadata) == ([0, 1, 2], {"seed": 1})
+    with pytest.raises(StorageError, match="Upgrade"):
+        load_arrays(path, "chain", 1)
+    with pytest.raises(StorageError, match="not a solution"):
+        load_arrays(path, "solution", 2)
+    path.write_bytes(path.read_bytes()[:100])
+    with pytest.raises(StorageError, match="cannot be read"):
+        load_arrays(path, "chain", 2)
