@@ -17,7 +17,8 @@ from macrorisk.storage import atomic_write
 TOPICS = sorted(
     path.stem for path in Path(__file__).parent.glob("[a-z]*.py") if "\ndef run(" in path.read_text()
 )
-COLUMNS = "name seconds baseline baseline_seconds ratio peak_mb target met compile_seconds accuracy baseline_accuracy note"
+COLUMNS = """name seconds baseline baseline_seconds ratio peak_mb
+    target met compile_seconds accuracy baseline_accuracy note"""
 ONE_CORE = dict.fromkeys(
     ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"
 )

@@ -31,7 +31,7 @@ class Timing(NamedTuple):
 
 
 def timed(work: Callable[[], object], budget: float = 1.0, least: int = 3) -> Timing:
-    """The median CPU time of ``work``, repeated for ``budget`` seconds, and what its first call took beyond it."""
+    """The median CPU time of ``work`` over ``budget`` seconds, and what its first call took beyond it."""
 
     def once() -> float:
         start = time.process_time()
