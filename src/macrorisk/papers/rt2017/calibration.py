@@ -1,0 +1,48 @@
+"""Table 1: the calibration, and the measurement errors that its rule gives on our data."""
+
+import math
+
+import pandas as pd
+
+from macrorisk.papers.rt2017.data import implied_discount_factor, measurement_errors, observables
+from macrorisk.papers.rt2017.model import BASELINE
+from macrorisk.pipeline.job import Job
+from macrorisk.reporting.exhibits import Score, Table
+
+_OBSERVABLES = {
+    "dlog_gdp": "GDP growth",
+    "log_inflation": "inflation",
+    "log_rate": "funds rate",
+    "macro_uncertainty": "macro uncertainty",
+    "financial_uncertainty": "financial uncertainty",
+}
+
+
+def table1(job: Job) -> Table:
+    sample, values = job.settings["sample"], BASELINE.parameters
+    implied_beta = implied_discount_factor(job.data, sample)
+    errors = measurement_errors(observables(job.data, sample))
+    rows = {
+        ("Calibration", "Discount factor, β"): (values["beta"], implied_beta),
+        ("Calibration", "Frisch elasticity of labor supply, 1/η"): (1 / values["eta"], math.nan),
+        ("Calibration", "Elasticity of substitution, θ"): (values["theta"], math.nan),
+        ("Calibration", "Steady-state labor, n"): (values["n_bar"], math.nan),
+    } | {
+        ("Standard deviation of measurement error", label[0].upper() + label[1:]): (
+            BASELINE.measurement_error[name],
+            errors[name],
+        )
+        for name, label in _OBSERVABLES.items()
+    }
+    tidy = pd.DataFrame(rows, index=["used", "from_data"]).T.rename_axis(["panel", "parameter"])
+    scores = [
+        Score("discount factor implied by the data", implied_beta),
+        *(Score(f"measurement error, {label}", errors[name]) for name, label in _OBSERVABLES.items()),
+    ]
+    return Table(
+        tidy.reset_index(),
+        display=tidy.set_axis(["In the model", "From our data"], axis=1).rename_axis(["panel", None]),
+        digits=5,
+        notes="A measurement error has 20% of its series' sample variance, and 2% for the funds rate.",
+        scores=scores,
+    )

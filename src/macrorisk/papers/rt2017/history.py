@@ -1,0 +1,110 @@
+"""The filtered history of the sample, and the Euler decomposition along it.
+
+Both are repeated in independent runs, so that a standard error covers the noise of the filter as well as that
+of the simulated moments.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from macrorisk.analysis.euler import EulerEquation, decompose
+from macrorisk.errors import FilterError
+from macrorisk.filters.particle import particle_filter
+from macrorisk.papers.rt2017.data import measurement_errors, observables
+from macrorisk.papers.rt2017.economies import load_economy
+from macrorisk.papers.rt2017.terms import HORIZON, TERM_NAMES, by_run
+from macrorisk.pipeline.job import Job
+from macrorisk.solvers.solution import Solution
+
+_TRACKED = ("g", "s", "vol_g", "vol_s", "mp")
+_NEWTON_STEPS, _DIFFERENCE, _TOLERANCE = 30, 1e-4, 1e-8
+
+
+def filtered(job: Job, economy: str) -> pd.DataFrame:
+    return filter_runs(load_economy(job, economy), job, job.settings["filter"])
+
+
+def decomposition(job: Job, economy: str) -> pd.DataFrame:
+    solution, paths = load_economy(job, economy), job.settings["decomposition_paths"]
+    # The twin is put in the baseline's states, reached by the baseline's shocks.
+    filtered_by = load_economy(job, "baseline", "baseline") if economy == "no-zlb" else None
+    return decompose_runs(solution, job.load("filtered"), job, paths, economy == "baseline", filtered_by)
+
+
+def filter_runs(solution: Solution, job: Job, settings: Mapping[str, Any]) -> pd.DataFrame:
+    """A row for each run and quarter: the median states, shocks and observables, and the filter's health."""
+    model = solution.model
+    data = observables(job.data, job.settings["sample"], investment="dlog_investment" in model.observables)
+    errors = {**measurement_errors(data), **model.measurement_error}
+    runs = []
+    for run in range(settings["runs"]):
+        result = particle_filter(
+            solution,
+            data,
+            measurement_error=errors,
+            method=settings["method"],
+            particles=settings["particles"],
+            variables=(),
+            probabilities=[0.5],
+            seed=job.seed_for("filter", run),
+        )
+        medians = [result.states[0.5], result.shocks[0.5], result.observables[0.5], result.effective_sizes]
+        runs.append(pd.concat(medians, axis=1).assign(log_likelihood=result.log_likelihood))
+    return pd.concat(runs, keys=range(len(runs)), names=["run", "quarter"]).reset_index()
+
+
+def retrace(solution: Solution, medians: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
+    """Each quarter's opening state (n_state, T), and the shocks (n_shock, T) that lead to its medians.
+
+    Filtered medians do not obey the laws of motion, because each quarter's data also revise the past. These
+    shocks carry last quarter's medians exactly to this quarter's, for the four exogenous states and the policy
+    state. The first quarter opens at its own medians.
+    """
+    closing = medians[list(solution.state_names)].to_numpy().T
+    opening = np.column_stack([closing[:, :1], closing[:, :-1]])
+    rows = [solution.state_names.index(name) for name in _TRACKED]
+    shocks = np.zeros((len(rows), len(medians)))
+    for _ in range(_NEWTON_STEPS):
+        reached = solution.step(opening, shocks)[0][rows]
+        nudged = [
+            solution.step(opening, shocks + nudge[:, None])[0][rows]
+            for nudge in _DIFFERENCE * np.eye(len(rows))
+        ]
+        slopes = (np.array(nudged) - reached).T / _DIFFERENCE
+        move = np.linalg.solve(slopes, (closing[rows] - reached).T[..., None])[..., 0].T
+        shocks += move
+        if np.abs(move).max() < _TOLERANCE:
+            return opening, shocks
+    quarter = medians.index[np.abs(move).max(axis=0).argmax()]
+    raise FilterError(f"no shocks lead to the filtered state of {quarter}.")
+
+
+def decompose_runs(
+    solution: Solution,
+    medians: pd.DataFrame,
+    job: Job,
+    paths: int,
+    iterated: bool = False,
+    filtered_by: Solution | None = None,
+) -> pd.DataFrame:
+    """A row for each run, form, horizon and quarter, with the terms in percent."""
+    loadings = {"c_hat": solution.parameters["gamma"], "pi_hat": 1.0, "g_hat": 1.0}
+    equation = EulerEquation("c_hat", "rate_hat", loadings)
+    runs = {}
+    for run, history in enumerate(by_run(medians)):
+        seed = job.seed_for("decomposition", run)
+        terms = decompose(
+            solution,
+            equation,
+            *retrace(filtered_by or solution, history),
+            horizon=HORIZON,
+            paths=paths,
+            seed=seed,
+            iterated=iterated,
+        )
+        runs[run] = terms.rename(index=dict(enumerate(history.index.astype(str))), level="origin")
+    percent = 100 * pd.concat(runs, names=["run"]).rename(columns=TERM_NAMES)
+    return percent.round(8).rename_axis(index={"origin": "quarter"}).reset_index()
