@@ -3,7 +3,7 @@ laptop:
   grid: {} # Points by axis, where they differ from the paper's 86,436 nodes.
   algorithm: factored # For the model without capital; `direct` is the paper's.
   capital_grid: {e_i: 3, vol_g: 5, vol_s: 5, g: 5, s: 7, mp: 7, x: 7, k: 7} # The paper's has 5,176,556.
-  filter: {method: guided, particles: 10000, runs: 8}
+  filter: {method: guided, particles: 5000, runs: 8}
   decomposition_paths: 1000 # From each quarter, in each run.
   response_paths: 32768
   simulations: 20000 # Samples behind Table 3, in all.

@@ -60,8 +60,8 @@ def retrace(solution: Solution, medians: pd.DataFrame) -> tuple[np.ndarray, np.n
     """Each quarter's opening state (n_state, T), and the shocks (n_shock, T) that lead to its medians.
 
     Filtered medians do not obey the laws of motion, because each quarter's data also revise the past. These
-    shocks carry last quarter's medians exactly to this quarter's, for the four exogenous states and the policy
-    state. The first quarter opens at its own medians.
+    shocks carry last quarter's medians exactly to this quarter's, for the four exogenous states and the
+    policy state. The first quarter opens at its own medians.
     """
     closing = medians[list(solution.state_names)].to_numpy().T
     opening = np.column_stack([closing[:, :1], closing[:, :-1]])
