@@ -4,7 +4,7 @@ import numpy as np
 
 from macrorisk import Grid, Model, Rouwenhorst, Uniform
 
-# k = 0.6 k(-1) + 0.5 a + 0.3 e_m + 0.2 b is a backward-looking endogenous state, and q prices it.
+# k is a backward-looking endogenous state, and q prices it.
 LINEAR = Model(
     name="toy-linear",
     variables="k q a b",
@@ -22,7 +22,7 @@ LINEAR = Model(
 
 
 def linear_matrices():
-    """F, G, Z and the mean of the variables (k, q, a, b) = mean + Z x, where x = (k, a, b) = F x(-1) + G e."""
+    """F, G, Z and the mean in (k, q, a, b) = mean + Z x, where x = (k, a, b) = F x(-1) + G e."""
     transition = np.array([[0.6, 0.5 * 0.8, 0.2 * 0.3], [0, 0.8, 0], [0, 0, 0.3]])
     impact = np.array([[0.25, 0.2, 0.3], [0.5, 0, 0], [0, 1, 0]])
     price = np.linalg.inv(np.eye(3) - 0.9 * transition)[0]

@@ -6,17 +6,29 @@ The names in ``__all__`` are the public API. Each is imported on first use, so s
 import importlib
 from typing import Any
 
-_PUBLIC = {
-    "Model": "model.declaration",
-    "Grid": "model.grid",
-    "Rouwenhorst": "model.grid",
-    "Uniform": "model.grid",
-    "load_model": "papers",
-    "solve": "solvers",
-    "Solution": "solvers.solution",
-    "MacroriskError": "errors",
-    "NoEquilibriumError": "errors",
+_MODULES = {
+    "model.declaration": "Model",
+    "model.grid": "Grid Rouwenhorst Uniform",
+    "model.switching": "Chain Switching",
+    "papers": "load_model",
+    "solvers": "solve",
+    "solvers.solution": "Solution",
+    "solvers.global_solver.solution": "load_solution",
+    "solvers.global_solver.direct": "euler_errors",
+    "analysis.simulation": "simulate",
+    "analysis.moments": "moments",
+    "analysis.girf": "girf",
+    "analysis.fevd": "fevd",
+    "analysis.euler": "EulerEquation decompose",
+    "data.user_files": "read_observables",
+    "filters": "likelihood",
+    "filters.particle": "particle_filter",
+    "estimation.priors": "Normal Beta Gamma InverseGamma InverseGammaVariance MomentPrior",
+    "estimation.estimate": "estimate",
+    "estimation.posterior": "Posterior",
+    "errors": "MacroriskError NoEquilibriumError",
 }
+_PUBLIC = {name: module for module, names in _MODULES.items() for name in names.split()}
 __all__ = list(_PUBLIC)
 
 

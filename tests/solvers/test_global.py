@@ -11,7 +11,7 @@ from macrorisk.analysis.simulation import simulate
 from macrorisk.errors import InputError, ModelError, StorageError
 from macrorisk.solvers.global_solver.direct import euler_errors
 from macrorisk.solvers.global_solver.quadrature import rouwenhorst
-from macrorisk.solvers.global_solver.solution import load
+from macrorisk.solvers.global_solver.solution import load_solution
 from tests.toy_models import GROWTH
 
 NIG, RT = load_model("nig2018"), load_model("rt2017")
@@ -131,13 +131,13 @@ def test_a_huge_grid_is_refused_with_its_size():
 def test_a_stored_solution_steps_like_the_original(tmp_path):
     solution = solve(GROWTH, parameters={"beta": 0.9}, points={"k": 9})
     solution.save(tmp_path / "solution.npz")
-    assert simulate(load(tmp_path / "solution.npz", GROWTH)).equals(simulate(solution))
+    assert simulate(load_solution(tmp_path / "solution.npz", GROWTH)).equals(simulate(solution))
     with pytest.raises(StorageError, match="other equations"):
-        load(tmp_path / "solution.npz", NIG)
+        load_solution(tmp_path / "solution.npz", NIG)
 
 
 def test_format_version_1_opens():
-    solution = load(Path(__file__).with_name("global_solution_v1.npz"), GROWTH)
+    solution = load_solution(Path(__file__).with_name("global_solution_v1.npz"), GROWTH)
     assert solution.parameters["beta"] == 0.9
     np.testing.assert_allclose(solution.policies[..., 0], growth_policy(solution), rtol=1e-4)
 

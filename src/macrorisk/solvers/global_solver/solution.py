@@ -44,7 +44,7 @@ class GlobalSolution(Solution):
         self.policies = self.data[len(space.header) : -LANES].reshape(*space.shape, len(self.policy_names))
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Store the solution as an ``.npz`` file, for :func:`load`."""
+        """Store the solution as an ``.npz`` file, for :func:`load_solution`."""
         space = self.space
         metadata = {
             "model": self.model.name,
@@ -58,7 +58,7 @@ class GlobalSolution(Solution):
         save_arrays(path, _KIND, _VERSION, {"policies": self.policies, "limits": space.limits}, metadata)
 
 
-def load(path: str | os.PathLike[str], model: Model) -> GlobalSolution:
+def load_solution(path: str | os.PathLike[str], model: Model) -> GlobalSolution:
     """Open a stored global solution of ``model``, which may since have gained further equations."""
     arrays, stored = load_arrays(path, _KIND, _VERSION)
     if model.grid is None or not stored["equations"].items() <= _equations(model).items():
@@ -78,3 +78,6 @@ def load(path: str | os.PathLike[str], model: Model) -> GlobalSolution:
 
 def _equations(model: Model) -> dict[str, str]:
     return {label: "".join(text.split()) for label, text in model.equations.items()}
+
+
+load = load_solution
