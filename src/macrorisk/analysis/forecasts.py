@@ -26,7 +26,7 @@ def forecast(
 
 
 def crps(draws: ArrayLike, outcome: ArrayLike) -> np.ndarray:
-    """The continuous ranked probability score, integral of (F(x) - 1{x >= outcome})^2, in the outcome's units.
+    """The continuous ranked probability score, integral of (F(x) - 1{x >= outcome})^2 over x.
 
     F is the empirical distribution of the last axis of ``draws``, and ``outcome`` has the other axes. The
     integral equals E|X - outcome| - E|X - X'| / 2, whose second term follows from the sorted draws.
@@ -50,8 +50,8 @@ def quarters_at_bound(
 ) -> np.ndarray:
     """Draws (n, draws) of how many quarters in a row the bound binds after each of n ``states``.
 
-    The count is zero if the next quarter is slack, and stops at ``longest``. A solution that ignores the bound
-    has no ``at_bound``; name instead a ``notional`` variable that is at most zero where the bound would bind.
+    The count is zero if the next quarter is slack, and stops at ``longest``. A solution that ignores the
+    bound has no ``at_bound``; name instead a ``notional`` variable that is at most zero where it would bind.
     """
     _require_positive(draws=draws, longest=longest)
     rng = np.random.default_rng(seed)

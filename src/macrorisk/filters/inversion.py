@@ -95,13 +95,13 @@ class InversionFilter:
         when = self._measurement.quarter(quarter)
         if failure == _MISSING:
             raise InputError(
-                f"an observation is missing in {when}, and the inversion filter can drop only the bounded "
-                "observable. Use the Kalman or particle filter."
+                f"an observation is missing in {when}, and the inversion filter can drop only the "
+                "bounded observable. Use the Kalman or particle filter."
             )
         if failure == _UNKNOWN_SHOCK:
             raise InputError(
-                f"the data are at the bound in {when}, and the equations do not say which shock is then zero. "
-                "Name it with dropped_shock."
+                f"the data are at the bound in {when}, and the equations do not say which shock is then "
+                "zero. Name it with dropped_shock."
             )
         raise FilterError(f"the inversion filter failed in {when}: {_CAUSES[failure]}.")
 
@@ -141,7 +141,7 @@ def _shock_behind_bound(model: Model) -> str | None:
 
 @kernel
 def _bounded_observable(policy: np.ndarray, news: np.ndarray, rows: np.ndarray) -> tuple[int, float]:
-    """The observable that is a multiple of distance plus wedge, and so constant at the bound; -1 if none is."""
+    """The observable that is a multiple of distance plus wedge (-1 if none is), and the multiple."""
     for m in range(len(rows)):
         own, distance = news[0, rows[m]], news[0, -1] + 1.0
         cross, own_square, distance_square = own * distance, own**2, distance**2
@@ -168,7 +168,7 @@ def _invert(
     data: np.ndarray,
     dropped: int,
 ) -> tuple[int, int, float, np.ndarray, np.ndarray]:
-    """The failure code, its quarter, the log likelihood, the ``wanted`` variables with the regime, and shocks.
+    """The failure, its quarter, the log likelihood, the ``wanted`` variables with the regime, and shocks.
 
     The observables are continuous and piecewise linear in the shocks, so Newton's method from zero ends once
     a step stays within one sequence of regimes. A step that fails to lower the misses is shortened.

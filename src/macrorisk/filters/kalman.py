@@ -77,8 +77,8 @@ class KalmanFilter:
         )
         if failure < 0:
             raise FilterError(
-                f"model {model.name!r} has a unit root, so the Kalman filter has no stationary distribution to "
-                "start from."
+                f"model {model.name!r} has a unit root, so the Kalman filter has no stationary "
+                "distribution to start from."
             )
         if failure:
             raise FilterError(
@@ -93,8 +93,8 @@ def observed_rows(model: Model) -> np.ndarray:
     for name in model.observables:
         if name not in model.variables or name in model.standardized:
             raise InputError(
-                f"the observable {name!r} of model {model.name!r} is standardized or a conditional s.d., which a "
-                "linearized model cannot measure. Use the particle filter."
+                f"the observable {name!r} of model {model.name!r} is standardized or a conditional s.d., "
+                "which a linearized model cannot measure. Use the particle filter."
             )
     return np.array([model.variables.index(name) for name in model.observables], dtype=np.int64)
 

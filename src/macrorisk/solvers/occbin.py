@@ -120,7 +120,7 @@ def _tabulate(
             for k in range(n_states):
                 total += distances[k, h - 1] * policy[states[k], i]
             distances[i, h] = total
-    # News of a wedge j quarters ahead moves today's states, and tomorrow is news of one j - 1 quarters ahead.
+    # News of a wedge j quarters ahead moves today's states, and tomorrow it is j - 1 quarters ahead.
     for j in range(horizon):
         feedback[j, 0] = news[j, size - 1]
         later, inherited = feedback[j, 1:], feedback[max(j - 1, 0)]
@@ -153,8 +153,8 @@ def search(
 ) -> int:
     """Find the quarters from ``first`` on in which the bound is expected to bind, given z = ``inputs``.
 
-    Returns their number m, or a key of CAUSES. ``binding[:m]`` then holds the quarters, ``wedges[:m, m]`` their
-    wedges, and the next ``n_slopes`` columns the wedges' derivatives by that many last entries of z.
+    Returns their number m, or a key of CAUSES. ``binding[:m]`` then holds the quarters, ``wedges[:m, m]``
+    their wedges, and the next ``n_slopes`` columns the wedges' derivatives by that many last entries of z.
     """
     horizon = len(feedback)
     for h in range(horizon):

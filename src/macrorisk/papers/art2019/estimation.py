@@ -1,0 +1,116 @@
+"""One job of the study: posteriors of a batch of data sets under one design and estimator."""
+
+import hashlib
+import json
+import time
+import warnings
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from macrorisk.estimation.checkpoint import Checkpoint
+from macrorisk.estimation.posterior import Posterior
+from macrorisk.estimation.sampling import sample_posterior
+from macrorisk.filters import inversion, kalman, particle
+from macrorisk.model.declaration import Model
+from macrorisk.papers.art2019.designs import DESIGNS, ESTIMATORS, Estimator, batch_members
+from macrorisk.papers.art2019.generators import under_generator
+from macrorisk.papers.art2019.samples import sample
+from macrorisk.pipeline.job import Job
+
+LogLikelihood = Callable[[np.ndarray, int], float]
+
+
+def estimated_model(design: str) -> Model:
+    """The design's model, whose parameters are the truth and whose priors say what is estimated."""
+    plan = DESIGNS[design]
+    model = under_generator(plan.model, plan.generator)
+    return replace(
+        model,
+        observables=[name for name in model.observables if name not in plan.unobserved],
+        priors={name: prior for name, prior in model.priors.items() if name not in plan.fixed},
+    )
+
+
+def solver_options(model: Model, settings: dict[str, Any]) -> dict[str, Any]:
+    """The global solver's options for an estimated model, without the axes that it lacks."""
+    options, axes = settings["estimation_solver"], model.grid.axes if model.grid else {}
+    return options | {"points": {name: count for name, count in options["points"].items() if name in axes}}
+
+
+def posterior(
+    model: Model, data: pd.DataFrame, estimator: Estimator, settings: dict[str, Any], **options: Any
+) -> Posterior:
+    """Estimate ``model`` on ``data``. ``options`` go to the sampler."""
+    if estimator.filter == "particle":
+        error_sd = np.sqrt(estimator.measurement_error * data[list(model.observables)].var()).to_dict()
+        exact = particle.likelihood(
+            model,
+            data,
+            measurement_error=error_sd,
+            **settings["particle_filter"],
+            **solver_options(model, settings),
+        )
+        # A linear model is a fair guide to the nonlinear one if it need not explain the rate at the bound.
+        censored = data.assign(i=data["i"].where(data["i"] > model.parameters["lower_bound"]))
+        if settings["particle_sampler"]["use"] == "adaptive":
+            options["surrogate"] = _of_estimated(model, kalman.KalmanFilter(model, censored, error_sd))
+    elif estimator.filter == "kalman":
+        exact = kalman.KalmanFilter(model, data, estimator.measurement_error)
+    else:
+        exact = inversion.InversionFilter(model, data)
+    chosen = settings["particle_sampler" if estimator.filter == "particle" else "linear_sampler"]
+    options |= {"sampler": chosen["use"], **chosen[chosen["use"]]}
+    with warnings.catch_warnings(action="ignore", category=particle.DegeneracyWarning):
+        return sample_posterior(_of_estimated(model, exact), model.priors, **options)
+
+
+def _of_estimated(model: Model, likelihood: LogLikelihood) -> LogLikelihood:
+    """``likelihood`` as a function of the estimated parameters, with the others at the truth."""
+    truth, positions = (
+        model.parameter_vector(),
+        np.array([list(model.parameters).index(name) for name in model.priors]),
+    )
+
+    def restricted(values: np.ndarray, seed: int) -> float:
+        parameters = truth.copy()
+        parameters[positions] = values
+        return likelihood(parameters, seed)
+
+    return restricted
+
+
+def estimate_batch(job: Job) -> pd.DataFrame:
+    """A row for each data set and parameter. An interrupted particle-filter job resumes from checkpoints."""
+    model, block = estimated_model(job.wildcards["design"]), job.load("block")
+    frames, checkpoints = [], []
+    for cell, number in batch_members(job.wildcards):
+        data, estimator = sample(block, cell.spell, number), ESTIMATORS[cell.estimator]
+        options: dict[str, Any] = {"seed": job.seed_for("posterior", *cell, number), "cores": job.threads}
+        if estimator.filter == "particle":
+            key = hashlib.sha256(json.dumps([job.code, job.settings]).encode() + data.to_numpy().tobytes())
+            checkpoints.append(job.output.parent / "checkpoints" / f"{cell.spell}q-{number}.npz")
+            options["checkpoint"] = Checkpoint(checkpoints[-1], key.hexdigest())
+        started = time.process_time()
+        draws = posterior(model, data, estimator, job.settings, **options)
+        print(
+            f"{cell.label}, data set {number}: {draws.details['evaluations']} likelihoods, "
+            f"{draws.ess.min():.0f} effective draws, {time.process_time() - started:.1f} CPU seconds",
+            flush=True,
+        )
+        columns = {
+            "parameter": draws.names,
+            "truth": [model.parameters[name] for name in draws.names],
+            "mean": draws.mean,
+            "sd": draws.sd,
+            "q05": draws.quantile(0.05),
+            "q95": draws.quantile(0.95),
+            "mc_se": draws.mc_se,
+        }
+        frames.append(pd.DataFrame({**cell._asdict(), "data_set": number, **columns}))
+    for path in checkpoints:
+        path.unlink()
+    return pd.concat(frames, ignore_index=True)

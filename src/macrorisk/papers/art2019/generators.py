@@ -1,0 +1,43 @@
+"""The globally solved models that make the data."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from macrorisk.model.declaration import Model
+from macrorisk.papers.art2019.designs import GENERATORS
+from macrorisk.papers.art2019.model import CALMER_SHOCKS, MODELS, centred_priors
+from macrorisk.pipeline.job import Job
+from macrorisk.solvers.global_solver import solver
+from macrorisk.solvers.global_solver.solution import GlobalSolution, load_solution
+from macrorisk.solvers.solution import Solution
+
+_BURN_IN = 200
+
+
+def under_generator(name: str, generator: str) -> Model:
+    """The model ``name`` with the true shock sizes of this ``generator``, and priors centred on them."""
+    model = MODELS[name]
+    if not GENERATORS[generator][1]:
+        return model
+    truth = {**model.parameters, **CALMER_SHOCKS}
+    return replace(model, parameters=truth, priors={**model.priors, **centred_priors(truth)})
+
+
+def solve_generator(job: Job, generator: str, options: dict[str, Any]) -> None:
+    model = under_generator(GENERATORS[generator][0], generator)
+    solution = solver.solve(model, model.parameter_vector(), **options)
+    print(solution.diagnostics)
+    solution.save(job.output)
+
+
+def load_generator(job: Job, generator: str) -> GlobalSolution:
+    """The solution in the job's input ``generator``."""
+    return load_solution(job.inputs["generator"], under_generator(GENERATORS[generator][0], generator))
+
+
+def ergodic_states(solution: Solution, count: int, rng: np.random.Generator) -> np.ndarray:
+    """Independent draws (states, count), each the end of a simulation from the steady state."""
+    shocks = rng.standard_normal((_BURN_IN, len(solution.shock_names), count))
+    return solution.paths(solution.steady_state, shocks, ())[1]
