@@ -38,8 +38,8 @@ def run_dynare(
 ) -> dict[str, np.ndarray]:
     """Run the text ``mod`` and then the Octave ``script``, on one thread in a temporary folder.
 
-    The folder also holds the text ``files``. The script finds ``arrays`` in the struct ``given``, and whatever
-    it puts into the struct ``result`` is returned. Time it with ``cputime``.
+    The folder also holds the text ``files``. The script finds ``arrays`` in the struct ``given``, and
+    whatever it puts into the struct ``result`` is returned. Time it with ``cputime``.
     """
     if not available():
         raise DynareError(ABSENT)

@@ -91,9 +91,9 @@ def match_moments(
         callback=stop_when_settled,
     )
     at_bounds = [name for name, place in zip(names, found.x, strict=True) if min(place, 1 - place) < 1e-3]
-    converged = found.status > 0 or _settled(objectives, tolerance)
+    converged = bool(found.status > 0 or _settled(objectives, tolerance))
     return MomentEstimate(
-        parameters_at(found.x), 2 * found.cost, objectives[0], converged, evaluations, at_bounds
+        parameters_at(found.x), float(2 * found.cost), objectives[0], converged, evaluations, at_bounds
     )
 
 

@@ -80,13 +80,9 @@ class _Writer:
     """The sections of one file."""
 
     def __init__(self, model: Model, bounds: bool) -> None:
-        self.model, self.form, self.names = model, expected_form(model), dynare_names(model)
+        self.model, self.form, self.names = model, expected_form(model, bounds=bounds), dynare_names(model)
         self.variables = [*model.variables, *self.form.auxiliaries]
         self.observables = [name for name in model.observables if name in model.variables]
-        if not bounds:
-            self.form.sides.update(
-                {k: tuple(map(model.symbolic.slack, v)) for k, v in self.form.sides.items()}
-            )
         self.bounds = {
             label: found
             for label, (left, right) in self.form.sides.items()
@@ -116,9 +112,7 @@ class _Writer:
         for number, (label, sides) in enumerate(self.form.sides.items(), start=1):
             regimes = {"relax": 1, "bind": 0} if label in self.bounds else {"": 1}
             for regime, branch in regimes.items():
-                chosen = (
-                    replace_calls(side, ("max", "min"), lambda call, k=branch: call.args[k]) for side in sides
-                )
+                chosen = (_in_regime(side, branch) for side in sides)
                 constraint = f", {regime}='bound{list(self.bounds).index(label) + 1}'" if regime else ""
                 yield f"  [name='{number} {_label(label)}'{constraint}]"
                 yield f"  {' = '.join(_text(side.xreplace(self.dynamic)) for side in chosen)};"
@@ -151,6 +145,11 @@ class _Writer:
             yield f"  {written[name]} = {_text(value.xreplace(renamed))};"
         yield from (f"  {self.names[name]} = log({level});" for name, level in self.levels.items())
         yield "end;"
+
+
+def _in_regime(expr: Expr, branch: int) -> Expr:
+    """``expr`` with each ``max`` and ``min`` at its bound (0) or off it (1)."""
+    return replace_calls(expr, ("max", "min"), lambda call: call.args[branch])
 
 
 def _label(text: str) -> str:

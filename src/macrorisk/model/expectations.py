@@ -10,30 +10,35 @@ from macrorisk.model.syntax import EXPECTATION
 
 
 class ExpectedForm(NamedTuple):
-    """Each equation's sides without ``E[...]``, and the steady state of each variable that had to be added."""
+    """Each equation's sides without ``E[...]``, by label; an added variable's equation has its name.
+
+    ``auxiliaries`` holds the steady state of each added variable, and ``origins`` the equation it came from.
+    """
 
     sides: dict[str, tuple[Expr, Expr]]
     auxiliaries: dict[str, Expr]
+    origins: dict[str, str]
 
 
-def expected_form(model: Model) -> ExpectedForm:
+def expected_form(model: Model, *, bounds: bool = True) -> ExpectedForm:
     """Drop ``E[...]`` where an equation is linear in it, and elsewhere give it a variable of its own.
 
-    No equation is rescaled.
+    No equation is rescaled. Without ``bounds`` each ``max`` and ``min`` is slack.
     """
     symbolic = model.symbolic
-    sides: dict[str, tuple[Expr, Expr]] = {}
-    names: dict[Expr, str] = {}
-    for label, (left, right) in symbolic.sides.items():
-        if not _is_linear_in_expectations(symbolic.residuals[label]):
+    form = ExpectedForm({}, {}, {})
+    added: dict[str, tuple[Expr, Expr]] = {}
+    for label, sides in symbolic.sides.items():
+        left, right = sides if bounds else map(symbolic.slack, sides)
+        if not _is_linear_in_expectations(symbolic.residual(left, right)):
             for call in calls(left - right, EXPECTATION):
-                names.setdefault(call, _unused(f"expectation{len(names) + 1}", model))
-            left, right = (
-                side.xreplace({call: symbol(name) for call, name in names.items()}) for side in (left, right)
-            )
-        sides[label] = (without_expectations(left), without_expectations(right))
-    sides |= {name: (symbol(name), call.args[0]) for call, name in names.items()}
-    return ExpectedForm(sides, {name: symbolic.slack(symbolic.at_rest(call)) for call, name in names.items()})
+                name = _unused(f"expectation{len(added) + 1}", model)
+                added[name] = (symbol(name), call.args[0])
+                form.auxiliaries[name], form.origins[name] = symbolic.slack(symbolic.at_rest(call)), label
+                left, right = (side.xreplace({call: symbol(name)}) for side in (left, right))
+        form.sides[label] = (without_expectations(left), without_expectations(right))
+    form.sides.update(added)
+    return form
 
 
 def _is_linear_in_expectations(residual: Expr) -> bool:

@@ -15,7 +15,8 @@ from macrorisk.model.declaration import Model
 _M = "beta*lam(+1)/lam*(Q(+1)/CE)^(-alpha)"  # the stochastic discount factor
 _RETURN = "(DE(+1) + PE(+1))/PE"
 _PRICE_COST = "phi_P/2*(Pi/Pi_ss - 1)^2*Y"
-_STATE_QUARTERS, _STATE_BURN_IN, _STATE_SEED = 100_000, 500, 0
+_REPORTED = ("output", "consumption", "investment", "hours", "inflation", "interest_rate", "markup")
+_STATE_QUARTERS, _STATE_BURN_IN, _STATE_SEED = 200_000, 500, 0
 
 
 def _undepreciated(utilization: str, rate: str) -> str:
@@ -36,7 +37,7 @@ def calvo(phi_P: float, theta_ss: float, beta: float) -> float:
 
 def _states_with_output(solution: Any, lower: float, upper: float) -> np.ndarray:
     """The states, one a column, at the end of simulated quarters with output between two percentiles."""
-    chains = 64
+    chains = 512
     shape = (_STATE_BURN_IN + _STATE_QUARTERS // chains, len(solution.shock_names), chains)
     shocks = np.random.default_rng(_STATE_SEED).standard_normal(shape)
     state = solution.paths(solution.steady_state, shocks[:_STATE_BURN_IN], ())[1]
@@ -52,7 +53,7 @@ def _states_with_output(solution: Any, lower: float, upper: float) -> np.ndarray
 
 BENCHMARK = Model(
     name="accp2022",
-    description="Andreasen, Caggiano, Castelnuovo and Pellegrino (2022): uncertainty with recursive preferences",
+    description="Andreasen, Caggiano, Castelnuovo and Pellegrino (2022): recursive preferences",
     variables="""G Q CE lam W R RR Y C I N K U q rk mc Pi DE PE a s Z theta mean_return square_return
         output consumption investment hours inflation interest_rate markup return_variance""",
     shocks={"uncertainty": "e_s", "preference": "e_a", "technology": "e_Z", "markup": "e_th"},
@@ -115,14 +116,14 @@ BENCHMARK = Model(
         "uncertainty": "s = 1 - rho_s + rho_s*s(-1) + sigma_s*e_s",
         "technology": "log(Z) = rho_Z*log(Z(-1)) + sigma_Z*e_Z",
         "elasticity": "log(theta/theta_ss) = rho_th*log(theta(-1)/theta_ss) + sigma_th*e_th",
-        # Reported series: percent from the deterministic steady state, and annual rates as decimals
-        "output": "output = 100*log(Y)",
-        "consumption": "consumption = 100*log(C/C_ss)",
-        "investment": "investment = 100*log(I/(1 - C_ss))",
-        "hours": "hours = 100*log(N/N_ss)",
+        # Reported series, as decimals: logs, relative to the deterministic steady state, and annual rates
+        "output": "output = log(Y)",
+        "consumption": "consumption = log(C/C_ss)",
+        "investment": "investment = log(I/(1 - C_ss))",
+        "hours": "hours = log(N/N_ss)",
         "inflation": "inflation = 4*log(Pi)",
         "interest_rate": "interest_rate = 4*log(R)",
-        "markup": "markup = -100*log(mc)",
+        "markup": "markup = -log(mc*theta_ss/(theta_ss - 1))",
         "return_variance": "return_variance = square_return - mean_return^2",
     },
     steady_state={
@@ -156,7 +157,8 @@ BENCHMARK = Model(
         "PE": "beta*DE/(1 - beta)",
     },
     logs="G Q CE lam W R RR Y C I N K U q rk mc Pi PE a Z theta",
-    reported="output consumption investment hours inflation interest_rate markup",
+    reported=_REPORTED,
+    response_scale=dict.fromkeys(_REPORTED, 100.0),
     states={
         "recession": lambda solution: _states_with_output(solution, 0, 10),
         "expansion": lambda solution: _states_with_output(solution, 90, 100),
@@ -174,6 +176,17 @@ STANDARD = replace(
     | {"sigma_a": 0.00022, "rho_Z": 0.62, "sigma_Z": 0.006, "rho_th": 0.66}
     | {"phi_P": price_cost(0.84, 6.27, 0.994)},
     steady_state={**BENCHMARK.steady_state, "u_0": 0, "RRA": "eta/(1 - b)*(sigma + alpha*(1 - sigma))"},
+)
+
+#: The benchmark with the discount factor as a variable, as Basu and Bundick write it. The solution is the
+#: same, but linearizing an Euler equation then keeps the curvature inside the discount factor, which offsets
+#: that of the certainty equivalent.
+CHANNELS = replace(
+    BENCHMARK,
+    name="accp2022-channels",
+    variables=[*BENCHMARK.variables, "M"],
+    equations={label: equation.replace(_M, "M(+1)") for label, equation in BENCHMARK.equations.items()}
+    | {"discount_factor": "M = beta*lam/lam(-1)*(Q/CE(-1))^(-alpha)"},
 )
 
 _PAYOFF = "phi_P*((Pi(+1)/Pi_ss)^2 - Pi(+1)/Pi_ss)"
@@ -197,4 +210,5 @@ PRICING = replace(
     equations={**BENCHMARK.equations, **{name: f"{name} = {term}" for name, term in _PRICING_TERMS.items()}},
 )
 
-MODELS = {model.name: model for model in (BENCHMARK, STANDARD)}
+SPECIFICATIONS = {"benchmark": BENCHMARK, "standard": STANDARD}
+MODELS = {model.name: model for model in SPECIFICATIONS.values()}

@@ -1,21 +1,23 @@
 """Where each coefficient of an expansion lives. It depends on a model's dimensions, not on its equations.
 
 The policy is a polynomial in ``x = (s(-1), u)``, the lagged states and the current shocks, and in the scale
-``sigma`` of future shocks. No term is linear in ``sigma``, so its square and its cube serve as two variables of
-degrees 2 and 3. The residuals also depend on next period's shocks ``e``, and taking the expectation replaces
+``sigma`` of future shocks. No term is linear in ``sigma``, so its square and its cube serve as two variables
+of degrees 2 and 3. The residuals also depend on next period's shocks ``e``, and the expectation replaces
 each product of those by its moment times the matching power of ``sigma``.
 """
 
 from collections import Counter
 from functools import lru_cache
-from math import prod
+from math import comb, prod
 from typing import NamedTuple
 
 import numpy as np
 
+from macrorisk import limits
 from macrorisk.solvers.perturbation.polynomials import Basis, Monomial
 
 HIGHEST_ORDER = 4
+MAX_MONOMIALS = 50_000
 
 
 class Block(NamedTuple):
@@ -119,4 +121,9 @@ class Layout:
 @lru_cache(maxsize=16)
 def layout_for(states: int, skewness: tuple[float, ...], order: int) -> Layout:
     """The layout of these dimensions, built once."""
+    count = comb(states + len(skewness) + order, order)
+    # The Kronecker powers of the transition take most of the memory.
+    limits.require(
+        "Taylor terms a variable", count, MAX_MONOMIALS, 64.0 * count * comb(states + order, order)
+    )
     return Layout(states, skewness, order)

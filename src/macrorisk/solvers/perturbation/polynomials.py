@@ -45,6 +45,7 @@ class Basis:
         self.order = order
         self.monomials = [monomial for _, monomial in found]
         self.degrees = np.array([degree for degree, _ in found])
+        self._counts = self.degrees.searchsorted(range(order + 2)).tolist()
         self.index = {monomial: position for position, monomial in enumerate(self.monomials)}
         #: Each monomial but the constant is ``parents[i]`` times the variable ``factors[i]``.
         self.parents = self.positions(monomial[:-1] for monomial in self.monomials)
@@ -59,11 +60,11 @@ class Basis:
 
     def count(self, degree: int) -> int:
         """The number of monomials up to ``degree``."""
-        return int(self.degrees.searchsorted(degree, side="right"))
+        return int(self._counts[degree + 1])
 
     def span(self, degree: int) -> slice:
         """The monomials of exactly ``degree``."""
-        return slice(self.count(degree - 1), self.count(degree))
+        return slice(self._counts[degree], self._counts[degree + 1])
 
     def variables(self, variables: Sequence[int]) -> np.ndarray:
         """The polynomials that are these variables themselves; zero for one that the basis drops."""

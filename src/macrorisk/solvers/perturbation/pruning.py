@@ -16,11 +16,10 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from macrorisk.kernels.cache import kernel
+from macrorisk.kernels.lanes import broadcast, exp, load, store
+from macrorisk.kernels.vector_math import LANES
 from macrorisk.solvers.perturbation.layout import Layout
 from macrorisk.solvers.perturbation.polynomials import Basis, Monomial
-
-#: Long paths are simulated this many periods at a time, so that their features stay in the cache.
-_PERIODS_AT_ONCE = 64
 
 
 class Features:
@@ -79,21 +78,39 @@ class PrunedPolicy:
         self._features = features = _features_of(layout)
         parts = policy[:, features.columns] * features.counts
         #: The variables' coefficients on the features, (variables, features).
-        self.loadings: np.ndarray = parts.sum(axis=1)
+        self.loadings = np.ascontiguousarray(parts.sum(axis=1))
         self.loadings[:, 0] += policy[:, 0]
         transition = np.ascontiguousarray(parts[states].transpose(1, 0, 2))
         parents = features.basis.parents
         self.recursion = Recursion(features.inputs, parents, features.factors, features.ends, transition)
 
     def path(
-        self, start: np.ndarray, shocks: np.ndarray, variables: np.ndarray | slice = slice(None)
+        self,
+        start: np.ndarray,
+        shocks: np.ndarray,
+        variables: np.ndarray,
+        in_logs: np.ndarray | None = None,
     ) -> tuple[np.ndarray, np.ndarray]:
         """One path from the state ``start`` under ``shocks``, (periods, shocks).
 
-        Returns the state at the end of each period and the chosen variables, with a row for each period.
+        Returns the state at the end of each period and the ``variables`` of these rows, both with a column
+        for each period. Those marked ``in_logs`` are turned into levels.
         """
-        shocks = np.ascontiguousarray(shocks, dtype=float)
-        return _path(self.recursion, self.loadings[variables], np.array(start, dtype=float), shocks)
+        periods = len(shocks)
+        padded = np.zeros((shocks.shape[1], -(-periods // LANES) * LANES))
+        padded[:, :periods] = shocks.T
+        states, values = np.empty((len(start), padded.shape[1])), np.empty((len(variables), padded.shape[1]))
+        flags = np.zeros(len(variables)) if in_logs is None else in_logs.astype(float)
+        _path(
+            self.recursion,
+            self.loadings[variables],
+            flags,
+            np.array(start, dtype=float),
+            padded,
+            states,
+            values,
+        )
+        return states[:, :periods], values[:, :periods]
 
     def means(self) -> np.ndarray:
         """The unconditional means of the variables."""
@@ -109,11 +126,13 @@ class PrunedPolicy:
     ) -> np.ndarray:
         """``E[y | state, shock = size] - E[y | state]`` from the impact on, (horizon, variables).
 
-        The response is averaged over the rows of ``states``, with optional ``weights``. All the other shocks,
+        The response is averaged over the columns of ``states``, with optional ``weights``. All other shocks,
         in the period of the impact and later, are integrated out.
         """
         features = self._features
-        monomials = features.of_state.evaluate(np.ascontiguousarray(np.atleast_2d(states).T))
+        monomials = features.of_state.evaluate(
+            states.reshape(len(states), -1) if len(states) else np.zeros((0, 1))
+        )
         start = monomials.mean(axis=1) if weights is None else monomials @ (weights / weights.sum())
         gap = (_given_shock(self._layout, shock, size) - features.moments) * start[features.state_parts]
         gaps = np.empty((horizon, len(gap)))
@@ -149,23 +168,60 @@ def _repeats(monomial: Monomial) -> int:
     return prod(factorial(power) for power in Counter(monomial).values())
 
 
-@kernel(fastmath={"contract"})
-def advance(recursion: Recursion, features: np.ndarray, next_states: np.ndarray, chained: bool) -> None:
-    """Complete ``features``, (features, columns), whose states and shocks are set, and fill ``next_states``.
+@kernel
+def _combine(coefficients: np.ndarray, count: int, features: np.ndarray, out: np.ndarray) -> None:
+    """``out = coefficients[:, :count] @ features[:count]`` for ``LANES`` columns, four rows at a time."""
+    last = len(coefficients) - 1
+    for i in range(0, last + 1, 4):
+        j, k, m = min(i + 1, last), min(i + 2, last), min(i + 3, last)
+        row_i, row_j, row_k, row_m = coefficients[i], coefficients[j], coefficients[k], coefficients[m]
+        sum_i = sum_j = sum_k = sum_m = broadcast(0.0)
+        for f in range(count):
+            feature = load(features, f * LANES)
+            sum_i += row_i[f] * feature
+            sum_j += row_j[f] * feature
+            sum_k += row_k[f] * feature
+            sum_m += row_m[f] * feature
+        store(out, i * LANES, sum_i)
+        store(out, j * LANES, sum_j)
+        store(out, k * LANES, sum_k)
+        store(out, m * LANES, sum_m)
 
-    The columns are separate paths or, if ``chained``, consecutive periods of which only the first has its
-    state set. The products in part k hold lower parts only, so each part is formed for all periods at once and
-    only its linear recursion goes period by period.
+
+@kernel
+def aligned_rows(rows: int) -> np.ndarray:
+    """Ones, (rows, LANES), that start on a cache line; loads that straddle two take twice as long."""
+    memory = np.empty(rows * LANES + 8)
+    first = (-(memory.ctypes.data // 8)) % 8
+    for i in range(len(memory)):
+        memory[i] = 1.0
+    return memory[first : first + rows * LANES].reshape(rows, LANES)
+
+
+@kernel
+def advance(
+    recursion: Recursion,
+    loadings: np.ndarray,
+    in_logs: np.ndarray,
+    chained: bool,
+    features: np.ndarray,
+    next_states: np.ndarray,
+    values: np.ndarray,
+) -> None:
+    """Complete ``features`` from its constant, states and shocks; fill ``next_states`` and ``values``.
+
+    All three have ``LANES`` columns. These are separate paths or, if ``chained``, consecutive periods of
+    which only the first has its state set. The products in part k hold lower parts only, so each part is
+    formed for all periods at once and only its linear recursion goes period by period.
     """
     inputs, parents, factors, ends, transition = recursion
-    count, columns = transition.shape[1], features.shape[1]
+    count = transition.shape[1]
     first = 1
     for part in range(len(ends)):
         for f in range(first, ends[part]):
-            if parents[f] > 0:
-                out, parent, factor = features[f], features[parents[f]], features[factors[f]]
-                for column in range(columns):
-                    out[column] = parent[column] * factor[column]
+            store(
+                features, f * LANES, load(features, parents[f] * LANES) * load(features, factors[f] * LANES)
+            )
         first = ends[part]
         own, following = (
             inputs[part * count : (part + 1) * count],
@@ -173,37 +229,46 @@ def advance(recursion: Recursion, features: np.ndarray, next_states: np.ndarray,
         )
         if chained:
             for f in own:
-                features[f, 1:] = 0.0
-        np.dot(np.ascontiguousarray(transition[part, :, :first]), features[:first], following)
+                for column in range(1, LANES):
+                    features[f, column] = 0.0
+        _combine(transition[part], first, features, following)
         if chained:
-            for column in range(1, columns):
-                for j in range(count):
-                    lagged = following[j, column - 1]
-                    features[own[j], column] = lagged
-                    for i in range(count):
-                        following[i, column] += transition[part, i, own[j]] * lagged
+            for column in range(1, LANES):
+                for i in range(count):
+                    features[own[i], column] = following[i, column - 1]
+                    value = following[i, column]
+                    for j in range(count):
+                        value += transition[part, i, own[j]] * following[j, column - 1]
+                    following[i, column] = value
+    _combine(loadings, first, features, values)
+    for i in range(len(values)):
+        if in_logs[i]:
+            store(values, i * LANES, exp(load(values, i * LANES)))
 
 
 @kernel
 def _path(
-    recursion: Recursion, loadings: np.ndarray, start: np.ndarray, shocks: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    inputs, size, width = recursion.inputs, len(start), _PERIODS_AT_ONCE
-    states, variables = np.empty((len(shocks), size)), np.empty((len(shocks), len(loadings)))
-    features = np.ones((loadings.shape[1], width))
-    following, values = np.empty((size, width)), np.empty((len(loadings), width))
-    for first in range(0, len(shocks), width):
-        periods = min(width, len(shocks) - first)
+    recursion: Recursion,
+    loadings: np.ndarray,
+    in_logs: np.ndarray,
+    start: np.ndarray,
+    shocks: np.ndarray,
+    states: np.ndarray,
+    variables: np.ndarray,
+) -> None:
+    inputs, size, periods = recursion.inputs, len(start), shocks.shape[1]
+    features, following, values = (
+        aligned_rows(loadings.shape[1]),
+        aligned_rows(size),
+        aligned_rows(len(loadings)),
+    )
+    for first in range(0, periods, LANES):
         for i in range(size):
-            features[inputs[i], 0] = states[first - 1, i] if first else start[i]
-        for i in range(shocks.shape[1]):
-            for t in range(periods):
-                features[inputs[size + i], t] = shocks[first + t, i]
-        advance(recursion, features, following, True)
-        np.dot(loadings, features, values)
-        for t in range(periods):
-            for i in range(size):
-                states[first + t, i] = following[i, t]
-            for i in range(len(loadings)):
-                variables[first + t, i] = values[i, t]
-    return states, variables
+            features[inputs[i], 0] = following[i, LANES - 1] if first else start[i]
+        for i in range(len(shocks)):
+            store(features, inputs[size + i] * LANES, load(shocks, i * periods + first))
+        advance(recursion, loadings, in_logs, np.bool_(True), features, following, values)
+        for i in range(size):
+            store(states, i * periods + first, load(following, i * LANES))
+        for i in range(len(values)):
+            store(variables, i * periods + first, load(values, i * LANES))

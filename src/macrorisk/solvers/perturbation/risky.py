@@ -18,23 +18,29 @@ from macrorisk.solvers.perturbation.layout import Layout
 from macrorisk.solvers.perturbation.system import Linearization, System
 from macrorisk.solvers.perturbation.taylor import expand
 
-_MEMORY = 8
+_MEMORY = 20
+_RESOLUTION = 1e-5
 _MAX_RETREATS = 8
 _MAX_NEWTON_STEPS = 30
 
 
 class RiskyExpansion(NamedTuple):
-    """The policy, and the risk terms that it offsets: (equations, 1 + x), for the point and the slopes."""
+    """The policy, and the risk terms that it offsets: (equations, 1 + x), for the point and the slopes.
+
+    ``secants`` pairs recent changes of the risk terms with changes of the fixed point's gap. They describe
+    the iteration at nearby parameters too, so a warm start inherits them.
+    """
 
     policy: np.ndarray
     risk: np.ndarray
+    secants: list[tuple[np.ndarray, np.ndarray]]
     iterations: int
 
 
 def expand_at_risky_steady_state(
-    system: System, layout: Layout, tolerance: float, max_iterations: int, start: np.ndarray | None = None
+    system: System, layout: Layout, tolerance: float, max_iterations: int, start: RiskyExpansion | None = None
 ) -> RiskyExpansion:
-    """Iterate from the risk terms ``start``, or from none.
+    """Iterate from the risk terms of ``start``, or from none.
 
     It stops when one more iteration would move the point and the slopes by less than ``tolerance``.
     """
@@ -42,10 +48,8 @@ def expand_at_risky_steady_state(
     sigma, index = layout.sigma, layout.policy.index
     of_slopes = layout.policy.positions((x, *sigma[2]) for x in range(layout.size))
     accepted = np.zeros((len(at.point), 1 + layout.size))
-    risk = accepted if start is None else start
-    images: list[np.ndarray] = []
-    gaps: list[np.ndarray] = []
-    retreats, gap = 0, np.inf
+    risk, secants = (accepted, []) if start is None else (start.risk, start.secants)
+    previous, retreats, distance = None, 0, np.inf
     for iteration in range(1, max_iterations + 1):
         try:
             at = _offset_point(system, at, risk[:, 0], 0.01 * tolerance)
@@ -60,7 +64,7 @@ def expand_at_risky_steady_state(
                     "No risky steady state was found: the model solves without risk, but not once it is "
                     f"adjusted for risk. {error} Smaller shocks, or unit-free Euler equations, may help."
                 ) from error
-            risk, images, gaps = (accepted + risk) / 2, [], []
+            risk, secants, previous = (accepted + risk) / 2, [], None
             continue
         accepted = risk
         image = np.column_stack([left[:, index[sigma[2]]] + left[:, index[sigma[3]]], left[:, of_slopes]])
@@ -68,15 +72,22 @@ def expand_at_risky_steady_state(
             np.linalg.solve(system.static_matrix(at), (image - risk)[:, :1]),
             np.linalg.solve(system.response_matrix(at, slopes), (image - risk)[:, 1:]),
         ]
-        images, gaps = [*images[-_MEMORY:], image], [*gaps[-_MEMORY:], np.hstack(moves).ravel()]
-        gap = np.abs(gaps[-1]).max()
-        if gap < tolerance:
-            return RiskyExpansion(policy, image, iteration)
-        mixture = np.linalg.lstsq(np.diff(gaps, axis=0).T, gaps[-1], rcond=1e-10)[0]
-        risk = image - np.tensordot(mixture, np.diff(images, axis=0), axes=1)
+        gap = np.hstack(moves).ravel()
+        distance = np.abs(gap).max()
+        if distance < tolerance:
+            return RiskyExpansion(policy, image, secants, iteration)
+        if previous is not None and (length := np.linalg.norm(gap - previous[1])):
+            secants = [
+                *secants[1 - _MEMORY :],
+                ((image - previous[0]) / length, (gap - previous[1]) / length),
+            ]
+        risk, previous = image, (image, gap)
+        if secants:
+            changes, gaps = map(np.array, zip(*secants, strict=True))
+            risk = image - np.tensordot(np.linalg.lstsq(gaps.T, gap, rcond=_RESOLUTION)[0], changes, axes=1)
     raise NoEquilibriumError(
         f"No risky steady state was found in {max_iterations} iterations: the last one still moved the "
-        f"solution by {gap:.1e}. Smaller shocks, or unit-free Euler equations, may help."
+        f"solution by {distance:.1e}. Smaller shocks, or unit-free Euler equations, may help."
     )
 
 
@@ -86,7 +97,9 @@ def _offset_point(system: System, at: Linearization, risk: np.ndarray, tolerance
         try:
             step = np.linalg.solve(system.static_matrix(at), at.residuals + risk)
         except np.linalg.LinAlgError:
-            raise NoEquilibriumError("The steady state is not unique, as with a unit root.") from None
+            if risk.any():
+                break
+            raise NoEquilibriumError("A model with a unit root has no risky steady state.") from None
         if np.abs(step).max() < max(tolerance, 1e-11):
             return at
         at = system.linearize(at.point - step)

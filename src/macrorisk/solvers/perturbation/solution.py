@@ -9,8 +9,11 @@ from numba import carray
 from macrorisk.errors import InputError
 from macrorisk.kernels.cache import callback
 from macrorisk.kernels.calling import shifted
+from macrorisk.kernels.lanes import load, store
+from macrorisk.kernels.vector_math import LANES
 from macrorisk.solvers.perturbation.layout import Layout
-from macrorisk.solvers.perturbation.pruning import PrunedPolicy, Recursion, advance
+from macrorisk.solvers.perturbation.pruning import PrunedPolicy, Recursion, advance, aligned_rows
+from macrorisk.solvers.perturbation.risky import RiskyExpansion
 from macrorisk.solvers.perturbation.system import System
 from macrorisk.solvers.solution import BLOCK, STEP, Solution, State
 
@@ -23,14 +26,14 @@ class PerturbationSolution(Solution):
 
     Attributes:
         policy: The Taylor coefficients, (variables, monomials of ``layout.policy``); column 0 is the point.
-        risk: The risk terms that a risky solution offsets, and None for a standard one.
+        risky: Where the iteration of a risky solution ended, and None for a standard one.
     """
 
     def __init__(
-        self, system: System, layout: Layout, policy: np.ndarray, risk: np.ndarray | None = None
+        self, system: System, layout: Layout, policy: np.ndarray, risky: RiskyExpansion | None = None
     ) -> None:
         model, count = system.model, len(system.model.variables)
-        self.system, self.layout, self.policy, self.risk = system, layout, policy, risk
+        self.system, self.layout, self.policy, self.risky = system, layout, policy, risky
         self.pruned = PrunedPolicy(layout, policy[:count], system.states)
         self._in_logs = system.in_logs[:count]
         recursion, loadings = self.pruned.recursion, self.pruned.loadings
@@ -44,6 +47,8 @@ class PerturbationSolution(Solution):
             compiled_step=_step,
             data=np.concatenate([array.ravel() for array in (sizes, *recursion, loadings, self._in_logs)]),
         )
+        if risky:
+            self.diagnostics["iterations"] = risky.iterations
 
     def paths(
         self, start: np.ndarray, shocks: np.ndarray, variables: Sequence[str] | None = None
@@ -52,11 +57,11 @@ class PerturbationSolution(Solution):
         single = np.shape(shocks)[1:] == (len(self.shock_names), 1) and len(shocks) > 0
         if single and np.shape(start) in (self.steady_state.shape, (len(self.steady_state), 1)):
             rows = self.variable_rows(variables)
-            states, values = self.pruned.path(np.ravel(start), np.asarray(shocks)[:, :, 0], rows)
-            with np.errstate(over="ignore"):
-                values[:, self._in_logs[rows]] = np.exp(values[:, self._in_logs[rows]])
-            if np.isfinite(values).all() and np.isfinite(states[-1]).all():
-                return values[:, :, None], states[-1, :, None].copy()
+            states, values = self.pruned.path(
+                np.ravel(start), np.asarray(shocks)[:, :, 0], rows, self._in_logs[rows]
+            )
+            if np.isfinite(values.sum() + states[:, -1].sum()):
+                return values.T[:, :, None], states[:, -1:].copy()
         return super().paths(start, shocks, variables)
 
     def means(self, variables: Sequence[str] | None = None) -> np.ndarray:
@@ -73,17 +78,17 @@ class PerturbationSolution(Solution):
         variables: Sequence[str] | None = None,
         weights: np.ndarray | None = None,
     ) -> np.ndarray:
-        """``E[y | state, shock = size] - E[y | state]`` in closed form, (horizon, variables), from the impact on.
+        """``E[y | state, shock = size] - E[y | state]`` in closed form: (horizon, variables).
 
-        Over several states, one a column, the response is averaged, with ``weights`` if they are given.
+        Row 0 is the impact. Several states, one a column, are averaged over, with ``weights`` if given.
         """
         if horizon < 1:
             raise InputError(f"a response needs a horizon of at least 1, not {horizon}.")
-        responses = self.pruned.responses(self.state(state).T, self.shock_row(shock), size, horizon, weights)
+        responses = self.pruned.responses(self.state(state), self.shock_row(shock), size, horizon, weights)
         return responses[:, self.variable_rows(variables)]
 
     def unpruned(self, arguments: np.ndarray, variables: np.ndarray | slice = slice(None)) -> np.ndarray:
-        """The Taylor polynomial at ``arguments``: the lagged states and then the shocks, one point a column."""
+        """The Taylor polynomial at ``arguments``: the lagged states and the shocks, one point a column."""
         deviations = np.ones((self.layout.size + 2, arguments.shape[1]))
         deviations[: self.layout.size] = arguments
         deviations[: self.layout.state_count] -= self.policy[self.system.states, :1]
@@ -102,22 +107,18 @@ def _step(data: Any, count: int, states: Any, shocks: Any, next_states: Any, var
     inputs, tables = indices[: n_row + n_shock], indices[n_row + n_shock :]
     transition = carray(shifted(data, 5 + n_index), (parts, n_state, n_feature))
     loadings = carray(shifted(data, 5 + n_index + transition.size), (n_variable, n_feature))
-    in_logs = shifted(data, 5 + n_index + transition.size + loadings.size)
-
-    features = np.empty((n_feature, BLOCK))
-    for path in range(BLOCK):
-        features[0, path] = 1.0
-        for i in range(n_row):
-            features[inputs[i], path] = states[i * BLOCK + path]
-        for i in range(n_shock):
-            features[inputs[n_row + i], path] = shocks[i * BLOCK + path]
+    in_logs = carray(shifted(data, 5 + n_index + transition.size + loadings.size), n_variable)
     recursion = Recursion(
         inputs, tables[:n_feature], tables[n_feature : 2 * n_feature], tables[2 * n_feature :], transition
     )
-    advance(recursion, features, carray(next_states, (n_row, BLOCK)), np.bool_(False))
-    values = carray(variables, (n_variable, BLOCK))
-    np.dot(loadings, features, values)
-    for i in range(n_variable):
-        if in_logs[i]:
-            for path in range(count):
-                values[i, path] = np.exp(values[i, path])
+    features, following, values = aligned_rows(n_feature), aligned_rows(n_row), aligned_rows(n_variable)
+    for path in range(0, count, LANES):
+        for i in range(n_row):
+            store(features, inputs[i] * LANES, load(states, i * BLOCK + path))
+        for i in range(n_shock):
+            store(features, inputs[n_row + i] * LANES, load(shocks, i * BLOCK + path))
+        advance(recursion, loadings, in_logs, np.bool_(False), features, following, values)
+        for i in range(n_row):
+            store(next_states, i * BLOCK + path, load(following, i * LANES))
+        for i in range(n_variable):
+            store(variables, i * BLOCK + path, load(values, i * LANES))

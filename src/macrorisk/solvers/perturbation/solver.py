@@ -35,12 +35,12 @@ def solve(
     Args:
         order: 2, 3 or 4.
         risky: Expand around the risky steady state, to third order, instead of the deterministic one.
-        skewness: Third moments that agents expect of some shocks, by name. They enter the policy and the closed
-            forms; the library's simulations draw normal shocks.
+        skewness: Third moments that agents expect of some shocks, by name. They enter the policy and the
+            closed forms; the library's simulations draw normal shocks.
         linearized: Labels of equations whose derivatives beyond the first are set to zero.
         multipliers: By label, an expression of today's variables that multiplies both sides of an equation.
-        tolerance, max_iterations, start: The risky iteration's accuracy, its limit, and a risky solution of the
-            same model, at nearby parameters, to start it from.
+        tolerance, max_iterations, start: The risky iteration's accuracy, its limit, and a risky solution of
+            the same model, at nearby parameters, to start it from.
     """
     if order not in range(2, HIGHEST_ORDER + 1) or (risky and order != 3):
         raise InputError(f"perturbation has the orders 2 to {HIGHEST_ORDER}, and 3 if risky; not {order}.")
@@ -60,8 +60,6 @@ def solve(
         policy = expand(system, layout, at, system.slopes(at), solve_for_sigma=True).policy
         return PerturbationSolution(system, layout, policy)
     found = expand_at_risky_steady_state(
-        system, layout, tolerance, max_iterations, start.risk if start else None
+        system, layout, tolerance, max_iterations, start.risky if start else None
     )
-    solution = PerturbationSolution(system, layout, found.policy, found.risk)
-    solution.diagnostics["iterations"] = found.iterations
-    return solution
+    return PerturbationSolution(system, layout, found.policy, found)

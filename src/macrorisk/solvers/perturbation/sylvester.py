@@ -9,8 +9,9 @@ equation for ``U* X P_d(V)`` has the triangular matrices ``T`` and ``P_d(S)``, a
 """
 
 import numpy as np
-from scipy.linalg import schur
+from scipy.linalg.lapack import zgees
 
+from macrorisk.errors import NoEquilibriumError
 from macrorisk.kernels.cache import kernel
 from macrorisk.solvers.perturbation.polynomials import Basis
 
@@ -38,7 +39,11 @@ class Sylvester:
 
 
 def _complex_schur(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    triangle, unitary = schur(matrix.astype(complex), output="complex", check_finite=False)
+    if not len(matrix):
+        return matrix.astype(complex), matrix.astype(complex)
+    triangle, _, _, unitary, _, failure = zgees(lambda root: None, matrix)
+    if failure:
+        raise NoEquilibriumError("The Schur decomposition of the first-order solution did not converge.")
     return np.ascontiguousarray(triangle), unitary
 
 

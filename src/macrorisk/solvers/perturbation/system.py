@@ -40,9 +40,9 @@ class _Equations:
             raise ModelError(
                 f"model {model.name!r} has Markov-switching parameters; use the risk-adjusted solver."
             )
-        symbolic, form = model.symbolic, expected_form(model)
-        self.labels = list(form.sides)
-        sides = [[symbolic.slack(side) for side in pair] for pair in form.sides.values()]
+        symbolic, form = model.symbolic, expected_form(model, bounds=False)
+        self.labels, self.origins = list(form.sides), form.origins
+        sides = [list(pair) for pair in form.sides.values()]
         for label, text in multipliers:
             factor, row = symbolic.parse(text, f"the multiplier of {label!r}"), self.row(label)
             if not factor.free_symbols <= {*symbolic.lagged, *map(symbol, model.point_names)}:
@@ -90,7 +90,8 @@ class System:
         self._equations = equations = _equations_of(model, tuple(multipliers.items()))
         self.model, self.labels, self.tape = model, equations.labels, equations.tape
         self.states, self.forward, self.in_logs = equations.states, equations.forward, equations.in_logs
-        self.linearized = np.array([equations.row(label) for label in linearized], dtype=np.int64)
+        added = [label for label, origin in equations.origins.items() if origin in linearized]
+        self.linearized = np.array([equations.row(label) for label in (*linearized, *added)], dtype=np.int64)
         self.point = model.local.steady_point(parameters)
         self._constants = self.point[: -len(model.variables)]
         self.scalars = self.tape.scalars(self._constants)

@@ -63,8 +63,9 @@ def expand(
             policy[:, block.columns] = direct - discount @ (expected @ ahead)
     if not (np.isfinite(policy).all() and np.isfinite(risk).all()):
         raise NoEquilibriumError(
-            f"The terms of order {layout.order} are not finite: an equation has no higher derivatives at the "
-            "steady state, as with a fractional power of zero, or a root of the model lies on the unit circle."
+            f"The terms of order {layout.order} are not finite: an equation has no higher derivatives at "
+            "the steady state, as with a fractional power of zero, or a root of the model lies on the unit "
+            "circle."
         )
     return Expansion(policy, risk)
 

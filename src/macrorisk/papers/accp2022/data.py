@@ -1,0 +1,84 @@
+"""The quarterly US series of the VAR, defined as in Basu and Bundick (2017). Logs are multiplied by 100."""
+
+import numpy as np
+import pandas as pd
+
+from macrorisk.data.store import DataStore
+from macrorisk.pipeline.job import Job
+
+VARIABLES = ["vxo", "output", "consumption", "investment", "hours", "prices", "policy_rate"]
+_OFFICIAL_VXO = "1986Q1"
+_ZERO_BOUND = ("2008Q4", "2015Q4")
+
+
+def baseline_series(job: Job) -> pd.DataFrame:
+    """The VAR's variables, the two external series of the identification, the funds rate and the markup."""
+    store, (start, end) = job.data, job.settings["sample"]
+    before = pd.Period(start, "Q") - 1
+
+    def series(name: str, column: str | None = None) -> pd.Series:
+        return store.quarterly(name, column, start=before, end=end)
+
+    def panel(*columns: str) -> pd.Series:
+        return sum(series("fred-qd-2018", column) for column in columns)
+
+    population, funds_rate = series("CNP16OV"), series("FEDFUNDS")
+    shadow_rate = store.quarterly("shadow-rate").loc[_ZERO_BOUND[0] : _ZERO_BOUND[1]]
+    official_vxo = store.quarterly("VXOCLS", start=_OFFICIAL_VXO, end=end)
+    factors = store.table("market-return")
+    monthly_return = np.log1p((factors["Mkt-RF"] + factors["RF"]) / 100)
+    levels = {
+        "vxo": official_vxo.combine_first(
+            store.quarterly("fred-md-2018", "VXOCLSx", start=start, end="1985Q4")
+        ),
+        "output": panel("GDPC1") / population,
+        "consumption": panel("PCNDx", "PCESVx") / population,
+        "investment": panel("PCDGx", "FPIx") / population,
+        "hours": _payroll_hours(store) / population,
+        "prices": panel("GDPCTPI"),
+        "markup": panel("IPDBS") / panel("ULCBS"),
+    }
+    frame = 100 * np.log(pd.DataFrame(levels))
+    frame["policy_rate"] = shadow_rate.combine_first(funds_rate)
+    frame["funds_rate"] = funds_rate
+    frame["market_return"] = 100 * monthly_return.groupby(monthly_return.index.asfreq("Q")).sum()
+    frame["gold_return"] = 100 * np.log(series("gold") / series("CPIAUCSL")).diff()
+    return frame.loc[start:end].rename_axis("quarter")
+
+
+def robustness_series(job: Job) -> pd.DataFrame:
+    """The further series that the checks of section 2.4 use. The purchasing managers' index may end early."""
+    store, (start, end) = job.data, job.settings["sample"]
+
+    def series(name: str, column: str | None = None) -> pd.Series:
+        return store.quarterly(name, column, start=start, end=end)
+
+    returns = np.log(store.series("sp500", "close").dropna()).diff().dropna()
+    skewness = returns.groupby(returns.index.asfreq("Q")).agg(
+        lambda days: len(days) ** 0.5 * (days**3).sum() / (days**2).sum() ** 1.5
+    )
+    columns = {
+        "ten_year_yield": series("GS10"),
+        "one_year_yield": series("gsw-yields", "SVENY01"),
+        "skewness": skewness,
+        "pmi": store.quarterly("pmi"),
+        "credit_spread": series("BAA") - series("AAA"),
+    }
+    return pd.DataFrame(columns).loc[start:end].rename_axis("quarter")
+
+
+def load_series(job: Job, *inputs: str) -> pd.DataFrame:
+    """The named inputs of a job, side by side and indexed by quarter."""
+    frame = pd.concat([job.load(name).set_index("quarter") for name in inputs], axis=1)
+    return frame.set_axis(pd.PeriodIndex(frame.index, freq="Q", name="quarter"))
+
+
+def _payroll_hours(store: DataStore) -> pd.Series:
+    """Payroll employment times weekly hours, which start in 1964.
+
+    Earlier quarters follow Basu and Bundick's series if it is at hand, and else hours in nonfarm business.
+    """
+    hours = (store.quarterly("fred-qd-2018", "PAYEMS") * store.quarterly("fred-qd-2018", "AWHNONAG")).dropna()
+    source = ("basu-bundick", "hours") if store.available("basu-bundick") else ("fred-qd-2018", "HOANBS")
+    earlier = store.quarterly(*source)
+    return hours.combine_first(earlier * hours.iloc[0] / earlier[hours.index[0]])

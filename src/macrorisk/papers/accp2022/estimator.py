@@ -1,0 +1,117 @@
+"""The estimator of equation (16), which matches the VAR's responses and the unconditional moments."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from macrorisk.errors import InputError
+from macrorisk.estimation.moment_matching import MomentEstimate, match_moments
+from macrorisk.model.declaration import Model
+from macrorisk.papers.accp2022.business_cycle import STATES, Simulation, draw_shocks
+from macrorisk.papers.accp2022.data import VARIABLES
+from macrorisk.papers.accp2022.model import SPECIFICATIONS
+from macrorisk.pipeline.job import Job
+from macrorisk.solvers.perturbation.solution import PerturbationSolution
+from macrorisk.solvers.perturbation.solver import solve
+
+#: The accuracy of each solution, which the search's finite differences need.
+_TOLERANCE = 1e-9
+
+
+class ModelMoments:
+    """The model's counterpart of the targets, as a function of its parameters, on fixed random numbers."""
+
+    def __init__(self, model: Model, shocks: np.ndarray, horizon: int, blur: float) -> None:
+        self._model, self._shocks, self._horizon, self._blur = model, shocks, horizon, blur
+        self._last: PerturbationSolution | None = None
+
+    def __call__(self, parameters: Mapping[str, float]) -> np.ndarray:
+        vector = self._model.parameter_vector(parameters)
+        self._last = solve(
+            self._model, vector, risky=True, tolerance=_TOLERANCE, max_iterations=50, start=self._last
+        )
+        simulation = Simulation(self._last, self._shocks)
+        blocks = []
+        for percentiles in STATES.values():
+            responses = simulation.responses(simulation.membership(percentiles, self._blur), self._horizon)
+            blocks.append(np.column_stack([responses[name] for name in VARIABLES]).ravel())
+        return np.concatenate([*blocks, simulation.moments()])
+
+
+class Problem:
+    """One specification's objective, with targets from the data or from one ``draw`` of the bootstrap."""
+
+    def __init__(self, job: Job, specification: str, draw: int | None = None) -> None:
+        evidence = job.load("evidence")
+        self._settings = settings = job.settings["estimation"]
+        self._arguments = (
+            SPECIFICATIONS[specification],
+            draw_shocks(settings["quarters"], job.seed_for("estimation")),
+            evidence["responses"].shape[1],
+            settings["blur"],
+        )
+        draws = evidence["bootstrap_responses"]
+        draws = np.hstack([draws.reshape(len(draws), -1), evidence["bootstrap_moments"]])
+        if draw is not None and draw >= len(draws):
+            raise InputError(
+                f"The estimator's bootstrap needs draw {draw + 1}, but the VAR's has {len(draws)}."
+            )
+        self._split = evidence["responses"].size
+        self.targets = (
+            np.r_[evidence["responses"].ravel(), evidence["moments"]] if draw is None else draws[draw]
+        )
+        self.weights = (
+            draws.std(axis=0, ddof=1) ** {"standard-errors": -1, "variances": -2}[settings["weights"]]
+        )
+        self.weights[self._split :] *= settings["moment_weight"]
+
+    def search(self, start: Mapping[str, float]) -> MomentEstimate:
+        return match_moments(
+            ModelMoments(*self._arguments),
+            self.targets,
+            self.weights,
+            start,
+            self._settings["bounds"],
+            max_iterations=self._settings["max_iterations"],
+            tolerance=self._settings["tolerance"],
+        )
+
+    def objective(self, parameters: Mapping[str, float]) -> dict[str, float]:
+        """The objective's two parts at ``parameters``."""
+        terms = self.weights * (ModelMoments(*self._arguments)(parameters) - self.targets) ** 2
+        return {"responses": terms[: self._split].sum(), "moments": terms[self._split :].sum()}
+
+
+def estimate(job: Job) -> dict[str, Any]:
+    """Search from each start, which lists changes to the published values, and keep the lowest end.
+
+    An end on a bound counts only if all are: it reflects the bounds, which the paper does not give.
+    """
+    specification = job.wildcards["specification"]
+    problem, published = Problem(job, specification), SPECIFICATIONS[specification].parameters
+    starts = job.settings["estimation"]["starts"]
+    searches = {name: problem.search({**published, **changes}) for name, changes in starts.items()}
+    start = min(searches, key=lambda name: (bool(searches[name].at_bounds), searches[name].objective))
+    best = searches[start].parameters
+    return {
+        "estimates": pd.DataFrame({"parameter": list(best), "mean": list(best.values())}),
+        "search": {
+            "start": start,
+            "searches": {name: search._asdict() for name, search in searches.items()},
+            "at_estimate": problem.objective(best),
+            "at_published": problem.objective(published),
+        },
+    }
+
+
+def bootstrap(job: Job) -> dict[str, Any]:
+    """Estimate both specifications on one resampled data set, starting from their estimates on the data."""
+    results = {}
+    for specification in SPECIFICATIONS:
+        start = dict(job.load(specification).to_numpy())
+        results[specification] = (
+            Problem(job, specification, int(job.wildcards["draw"])).search(start)._asdict()
+        )
+    return results

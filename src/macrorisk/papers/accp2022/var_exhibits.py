@@ -1,0 +1,195 @@
+"""The exhibits of section 2: Tables 1 and 2, Figures 1 and 2, and the robustness checks."""
+
+import numpy as np
+import pandas as pd
+
+from macrorisk.papers.accp2022 import evidence
+from macrorisk.papers.accp2022.data import VARIABLES, load_series
+from macrorisk.papers.accp2022.plots import REAL_ACTIVITY, ResponsePlot, gap_is_significant, title_of, unit_of
+from macrorisk.pipeline.job import Job
+from macrorisk.reporting import style
+from macrorisk.reporting.exhibits import Figure, Score, Table
+from macrorisk.var.identification import structural_shock
+from macrorisk.var.interacted import likelihood_ratio_test, without_interaction
+
+_STATISTICS = {"mean": "Mean", "sd": "S.d.", "skewness": "Skew.", "kurtosis": "Kurt."}
+_SOURCES = {"data": "Data", "linear VAR": "Linear VAR", "IVAR": "Interacted VAR"}
+_LEHMAN = "2008Q4"
+
+
+def table1(job: Job) -> Table:
+    settings, rng = job.settings["var_moments"], np.random.default_rng(job.seed_for("table1"))
+    var = evidence.fit(load_series(job, "series"), job.settings["var"], {})
+    linear, interacted = (
+        each.resample(settings["simulations"], rng) for each in (without_interaction(var), var)
+    )
+    rows = []
+    for source, samples in zip(
+        _SOURCES, (var.data.to_numpy()[None], linear.values, interacted.values), strict=True
+    ):
+        for name in REAL_ACTIVITY:
+            for statistic, values in _growth_moments(samples[:, :, var.position(name)]).items():
+                se = values.std(ddof=1) / np.sqrt(len(values)) if len(values) > 1 else None
+                rows.append((source, name, statistic, values.mean(), se))
+    tidy = pd.DataFrame(rows, columns=["source", "variable", "statistic", "value", "se"])
+    wide = tidy.pivot_table("value", "variable", ["source", "statistic"], sort=False)
+    test = likelihood_ratio_test(var, settings["test_draws"], rng)
+    gain = wide["IVAR"] - wide["linear VAR"]
+    scores = [
+        *(Score(f"{source} {statistic} {name}", value, se) for source, name, statistic, value, se in rows),
+        Score("p-value of the likelihood-ratio test", test.p_value, test.p_value_se),
+        Score("the linear VAR is rejected at the 5% level", test.p_value < 0.05),
+        Score(
+            "the interaction adds negative skewness and kurtosis on average",
+            bool(gain["skewness"].mean() < 0 < gain["kurtosis"].mean()),
+        ),
+    ]
+    notes = (
+        f"Quarterly growth per head, in percent. The VARs' moments are means over {settings['simulations']} "
+        f"simulated data sets; {linear.explosive + interacted.explosive} explosive ones were replaced. The "
+        f"likelihood ratio of the two is {test.statistic:.1f}, with a bootstrapped p-value of "
+        f"{test.p_value:.3f}."
+    )
+    display = wide.rename(index=title_of, columns=_SOURCES | _STATISTICS).rename_axis(index=None)
+    return Table(tidy, display, 2, notes, scores)
+
+
+def table2(job: Job) -> Table:
+    settings, found = job.settings["var"], job.load("evidence")
+    restrictions = settings["restrictions"]
+    var = evidence.fit(load_series(job, "series"), settings, {})
+    shocks = pd.concat([structural_shock(var, rotation) for rotation in found["repeated_rotations"]], axis=1)
+    rows = [("Events", date, f"shock ≥ percentile {p}") for date, p in restrictions["events"].items()]
+    for name, bound in restrictions["correlations"].items():
+        side = "≥" if bound["side"] == "above" else "≤"
+        rows.append(("Correlations", name, f"correlation {side} percentile {bound.get('percentile', 50)}"))
+    rows += [
+        ("Signs", name, f"impact {'≥' if sign > 0 else '≤'} 0")
+        for name, sign in restrictions["signs"].items()
+    ]
+    tidy = pd.DataFrame(rows, columns=["panel", "restriction", "condition"])
+    tidy = tidy.assign(bound=found["bounds"], remaining=found["remaining"])
+    tidy["median_target"] = tidy["restriction"].map(shocks[0].rename(str))
+    correlations = tidy[tidy["panel"] == "Correlations"]
+    scores = [
+        Score(f"median correlation with {row.restriction}", row.bound) for row in correlations.itertuples()
+    ]
+    if _LEHMAN in shocks.index:
+        scores.append(_across_repeats(f"shock in {_LEHMAN}", shocks.loc[_LEHMAN].to_numpy()))
+    labels = tidy["restriction"].map(lambda name: name if name[0].isdigit() else title_of(name))
+    display = tidy.assign(restriction=labels).rename(
+        columns=lambda name: title_of(name) if name != "panel" else name
+    )
+    notes = (
+        f"Percentiles are over all {settings['rotations']:,} rotations, and the rotations remaining are "
+        "those that meet the restrictions down to that row. The last column is the median target's shock, "
+        "in standard deviations."
+    )
+    display = display.set_index(["panel", "Restriction"])
+    return Table(tidy.rename(columns={"panel": "kind"}), display, 2, notes, scores)
+
+
+def figure1(job: Job) -> Figure:
+    series = load_series(job, "series")
+    start, end = job.settings["sample"]
+    financial = job.data.quarterly("financial-uncertainty-2018", "h=1", start=start, end=end)
+    levels = pd.DataFrame({"volatility": np.exp(series["vxo"] / 100), "financial_uncertainty": financial})
+    shown = (levels - levels.mean()) / levels.std()
+    events = shown.index.astype(str).isin(job.settings["var"]["restrictions"]["events"])
+    figure, axes = style.panels()
+    years = style.years(shown.index)
+    axes.plot(years, shown["financial_uncertainty"], label="Financial uncertainty, one month ahead")
+    axes.plot(years, shown["volatility"], label="VXO (realized volatility before 1986)", linewidth=1.1)
+    axes.vlines(
+        years[events],
+        0,
+        1,
+        "0.45",
+        "-",
+        "Events",
+        transform=axes.get_xaxis_transform(),
+        linewidth=0.6,
+        zorder=0,
+    )
+    axes.set(ylabel="Standard deviations from the mean")
+    style.legend(figure)
+    raised = (shown > shown.rolling(4).mean().shift()).any(axis=1)
+    finding = Score(
+        "in every event one of the measures is above its mean of the year before", bool(raised[events].all())
+    )
+    notes = "Quarterly means. Financial uncertainty is that of Ludvigson, Ma and Ng (2021)."
+    return Figure(figure, shown.assign(event=events).rename_axis("quarter"), notes, [finding])
+
+
+def figure2(job: Job) -> Figure:
+    found = job.load("evidence")
+    responses, draws, repeats, members = (
+        dict(zip(VARIABLES, np.moveaxis(found[key], -1, 0), strict=True))
+        for key in ("responses", "bootstrap_responses", "repeated_responses", "set")
+    )
+    plot = ResponsePlot(len(VARIABLES), 2, sharex=True, height=9.4)
+    for row, name in enumerate(VARIABLES):
+        plot.states(plot.panel(2 * row, title_of(name), unit_of(name)), responses[name])
+        plot.gap(plot.panel(2 * row + 1, f"{title_of(name)}: difference"), responses[name], draws[name])
+
+    def deeper(values: np.ndarray) -> bool:
+        return bool((values[..., 0, :].min(axis=-1) < values[..., 1, :].min(axis=-1)).all())
+
+    prices = responses["prices"].mean(axis=1)
+    findings = {
+        "real activity falls more in recessions": all(deeper(responses[name]) for name in REAL_ACTIVITY),
+        "it does so in every admissible rotation": all(deeper(members[name]) for name in REAL_ACTIVITY),
+        "the policy rate falls more in recessions": deeper(responses["policy_rate"]),
+        "prices fall in recessions and rise in expansions": bool(prices[0] < 0 < prices[1]),
+        "the differences in real activity are significant at 68%": all(
+            gap_is_significant(draws[name], 68) for name in REAL_ACTIVITY
+        ),
+    }
+    for name in ("investment", "hours", "prices", "policy_rate"):
+        findings[f"the difference in {name} is significant at 90%"] = gap_is_significant(draws[name], 90)
+    scores = [Score(item, holds) for item, holds in findings.items()] + [
+        _across_repeats(f"trough of {name} in {state}s", repeats[name][:, column].min(axis=1))
+        for name in ("output", "investment", "hours")
+        for column, state in enumerate(("recession", "expansion"))
+    ]
+    notes = (
+        f"Median target of {len(found['set'])} admissible rotations, for a shock of one standard deviation. "
+        f"The bands come from {len(draws['vxo']):,} bootstrap data sets; {found['explosive_samples']} "
+        f"explosive ones were replaced, and {found['explosive_paths']} explosive paths were left out of the "
+        "responses."
+    )
+    return plot.finish(notes, scores, legend_columns=5)
+
+
+def robustness(job: Job) -> Figure:
+    series, checks = load_series(job, "series", "extra"), job.settings["robustness"]
+    plot = ResponsePlot(len(checks), 3, sharex=True, height=0.6 + 1.15 * len(checks))
+    scores, kept = [], []
+    for row, (title, change) in enumerate(checks.items()):
+        found = evidence.estimate(series, job.settings["var"], job.seed_for("rotations", 0), change)
+        deeper = []
+        for column, name in enumerate(("output", "investment", "hours")):
+            responses = found.responses[found.target, :, :, found.var.position(name)]
+            axes = plot.panel(3 * row + column, f"{title}: {name}", "" if column else "Percent")
+            plot.states(axes, responses)
+            axes.set_title("")
+            axes.set_title(title_of(name) if row == 0 else "", loc="right", fontstyle="italic")
+            axes.set_title("" if column else title, loc="left")
+            deeper.append(responses[0].min() < responses[1].min())
+        scores.append(Score(f"real activity falls more in recessions: {title}", all(deeper)))
+        kept.append(str(len(found.responses)))
+    return plot.finish(f"Median targets. Admissible rotations, from the top: {', '.join(kept)}.", scores)
+
+
+def _growth_moments(levels: np.ndarray) -> dict[str, np.ndarray]:
+    """Four moments of the growth rate in each row of ``levels``."""
+    growth = np.diff(levels, axis=1)
+    standardized = (growth - growth.mean(axis=1, keepdims=True)) / growth.std(axis=1, keepdims=True)
+    shape = ((standardized**power).mean(axis=1) for power in (3, 4))
+    return dict(zip(_STATISTICS, (growth.mean(axis=1), growth.std(axis=1, ddof=1), *shape), strict=True))
+
+
+def _across_repeats(item: str, values: np.ndarray) -> Score:
+    """The first of ``values``, with their spread over independent sets of rotations as its error."""
+    note = f"Over {len(values)} sets of rotations it runs from {values.min():.2f} to {values.max():.2f}."
+    return Score(item, values[0], values.std(ddof=1), note)
