@@ -62,5 +62,11 @@ def build(job: Job) -> pd.DataFrame:
     return observables(job.data, **job.settings["observables"])
 
 
+def stored(job: Job) -> pd.DataFrame:
+    """What `build` saved, from the job's input `observables`."""
+    data = job.load("observables")
+    return data.set_index(pd.PeriodIndex(data.pop("quarter"), freq="Q"))
+
+
 def _growth(levels: Any) -> Any:
     return 400 * np.log(levels).diff()

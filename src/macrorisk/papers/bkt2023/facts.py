@@ -1,0 +1,98 @@
+"""Figures 1 and 2, which need data but no model."""
+
+import numpy as np
+import pandas as pd
+
+from macrorisk.data.quarterly import require_sample
+from macrorisk.data.store import DataStore
+from macrorisk.papers.bkt2023.observables import observables
+from macrorisk.papers.bkt2023.statistics import band_pass
+from macrorisk.pipeline.job import Job
+from macrorisk.reporting import style
+from macrorisk.reporting.exhibits import Figure, Score
+
+_POLICY_INDEXES_BEGIN = pd.Period("1985Q1")
+_VOLATILITY_WINDOW = 20
+_MEASURES = {
+    "Economic policy": ("policy-uncertainty-three-component", None),
+    "Macroeconomic": ("macro-uncertainty-2024", "h=12"),
+    "Financial": ("financial-uncertainty-2024", "h=12"),
+    "VXO": ("fred-md-2020", "VXOCLSx"),
+    "Trade policy": ("trade-uncertainty", None),
+}
+
+
+def figure1(job: Job) -> Figure:
+    sample = job.settings["observables"]
+    start, end = max(pd.Period(sample["start"]), _POLICY_INDEXES_BEGIN), sample["end"]
+    measures = pd.DataFrame(
+        {label: job.data.quarterly(*source, start=start, end=end) for label, source in _MEASURES.items()}
+    )
+    measures.insert(
+        3, "Disagreement", require_sample(_disagreement(job.data), start, end, "Shorten the sample.")
+    )
+    measures = ((measures - measures.mean()) / measures.std()).rename_axis("quarter")
+    figure, panels = style.panels(2, 1, height=5.0, sharex=True)
+    groups = (["Macroeconomic", "Financial", "VXO"], ["Economic policy", "Disagreement", "Trade policy"])
+    for axes, group in zip(panels, groups, strict=True):
+        for label in group:
+            axes.plot(style.years(measures.index), measures[label], label=label, linewidth=1.2)
+        axes.set_ylabel("Standard deviations")
+        axes.legend(loc="upper left", ncols=3)
+        axes.margins(y=0.12)
+        style.shade_recessions(axes)
+    correlations = measures.corr().to_numpy()[np.triu_indices(measures.shape[1], 1)]
+    return Figure(
+        figure,
+        measures,
+        "Quarterly means, standardized. Disagreement is the interquartile range of professional forecasts of "
+        "real GDP growth four quarters ahead. NBER recessions are shaded.",
+        [Score("lowest correlation", correlations.min()), Score("highest correlation", correlations.max())],
+    )
+
+
+def figure2(job: Job) -> Figure:
+    sample = job.settings["observables"]
+    earlier = str(pd.Period(sample["start"]) - _VOLATILITY_WINDOW + 1)
+    data = observables(job.data, **{**sample, "start": earlier})
+    series = pd.DataFrame(
+        {
+            "gdp_cycle": band_pass(len(data), job.settings["cycle"]["band"])
+            @ data["gdp_growth"].cumsum()
+            / 4,
+            "slope": data["yield_5y"] - data["yield_1y"],
+            "volatility": data["gdp_growth"].rolling(_VOLATILITY_WINDOW).std(),
+        },
+        data.index,
+    ).dropna()
+    figure, panels = style.panels(2, 1, height=4.8, sharex=True)
+    years = style.years(series.index)
+    titles = {"slope": "A. Five-year less one-year yield", "volatility": "B. Five-year s.d. of GDP growth"}
+    for axes, (name, title) in zip(panels, titles.items(), strict=True):
+        axes.plot(years, series["gdp_cycle"], label="GDP cycle (left)")
+        axes.set(title=title, ylabel="Percent")
+        right = axes.twinx()
+        right.plot(years, series[name], label="Slope or volatility (right)", **style.line(1))
+        right.set_ylabel("Percent a year")
+        right.spines["right"].set_visible(True)
+        style.shade_recessions(axes)
+    style.legend(figure)
+    spells = [
+        (peak, trough) for peak, trough in style.RECESSIONS if {peak, trough} <= set(series.index.astype(str))
+    ]
+    scores = []
+    for name in titles:
+        rises = [series.loc[trough, name] > series.loc[peak, name] for peak, trough in spells]
+        note = (
+            f"It rises from peak to trough in {sum(rises)} of {len(rises)}. Correlation with the cycle: "
+            f"{series[name].corr(series['gdp_cycle']):.2f}."
+        )
+        scores.append(Score(f"the {name} rises in recessions", bool(2 * sum(rises) > len(rises)), note=note))
+    notes = "The cycle is band-passed log GDP per head. The s.d. is over the past 20 quarters."
+    return Figure(figure, series, f"{notes} NBER recessions are shaded.", scores)
+
+
+def _disagreement(store: DataStore) -> pd.Series:
+    forecasts = store.table("spf-real-gdp")
+    growth = (100 * ((forecasts["RGDP6"] / forecasts["RGDP5"]) ** 4 - 1)).groupby(level=0)
+    return (growth.quantile(0.75) - growth.quantile(0.25)).rename("spf-real-gdp")

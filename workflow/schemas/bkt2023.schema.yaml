@@ -1,0 +1,42 @@
+type: object
+$defs:
+  count: {type: integer, minimum: 1}
+  quarter: {type: string, pattern: "^[0-9]{4}Q[1-4]$"}
+  band:
+    description: Shortest and longest cycle that the band-pass filter keeps, in quarters.
+    type: array
+    items: {type: integer, minimum: 2}
+    minItems: 2
+    maxItems: 2
+properties:
+  observables:
+    type: object
+    properties:
+      start: {$ref: "#/$defs/quarter"}
+      end: {$ref: "#/$defs/quarter"}
+      price_index: {enum: [cpi, pce, gdp]}
+      yields: {enum: [liu-wu-yields, gsw-yields]}
+  horizon: {type: integer, minimum: 20, maximum: 1000, description: Quarters of each response.}
+  cycle:
+    type: object
+    properties:
+      band: {$ref: "#/$defs/band"}
+      wider_band: {$ref: "#/$defs/band", description: Shown beside the first in Tables 3 and 4; not scored.}
+      quarters: {type: integer, minimum: 40, maximum: 2000, description: Length of a simulation.}
+      simulations: {type: integer, minimum: 10, maximum: 10000}
+  band_draws: {$ref: "#/$defs/count", description: Posterior draws behind Figure 7's bands.}
+  mode:
+    type: object
+    properties:
+      prior_starts: {type: integer, minimum: 0, description: Searches besides the one from the published means.}
+      iterations: {$ref: "#/$defs/count", description: Most BFGS steps of a search.}
+  posterior:
+    description: Settings of the adaptive sampler.
+    type: object
+    properties:
+      effective_draws: {$ref: "#/$defs/count"}
+      runs: {$ref: "#/$defs/count"}
+      chains: {$ref: "#/$defs/count"}
+      max_evaluations: {$ref: "#/$defs/count"}
+  threads: {$ref: "#/$defs/count", description: Processes of the sampler.}
+  minutes: {$ref: "#/$defs/count", description: The sampler's time limit on a cluster.}
