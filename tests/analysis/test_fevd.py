@@ -53,6 +53,17 @@ def test_linear_responses_are_exact():
     np.testing.assert_allclose(responses.response, -2 * RESPONSES[:, :, 0].T.ravel(), atol=1e-10)
 
 
+def test_responses_average_over_all_starting_states():
+    states = np.repeat([[0, 2], [0, 0], [0, 0]], 5000, axis=1)
+    responses = girf(solve(LINEAR), "noise", state=states, horizon=1, paths=64, variables=["k"])
+    assert responses.baseline[0] == pytest.approx(0.6)
+
+
+def test_moments_of_a_unit_root_draw_a_warning():
+    with pytest.warns(UserWarning, match="variance of k, q was still changing"):
+        moments(solve(LINEAR, parameters={"rho_k": 1}))
+
+
 def test_moments_solve_the_lyapunov_equation():
     table = moments(solve(LINEAR), quarters=400, burn_in=50)
     covariance = solve_discrete_lyapunov(F, G @ G.T)

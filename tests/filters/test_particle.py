@@ -8,9 +8,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.special import logsumexp
+from scipy.stats import norm
 from statsmodels.tsa.statespace.mlemodel import MLEModel
 
-from macrorisk import load_model, solve
+from macrorisk import Grid, Model, Uniform, load_model, solve
 from macrorisk.analysis.simulation import simulate
 from macrorisk.errors import DataError, InputError
 from macrorisk.filters import likelihood
@@ -70,6 +71,31 @@ def test_the_filters_agree_on_a_nonlinear_model_with_standardized_observables():
     assert np.mean(guided) == pytest.approx(np.mean(bootstrap), abs=0.4)
 
 
+def test_guidance_is_unbiased_where_some_shocks_leave_the_model_undefined():
+    model = Model(
+        name="toy-root",
+        variables="x y f",
+        shocks={"level": "e"},
+        parameters={},
+        equations={"law": "x = 0.8*x(-1) + 0.1*e", "root": "y = sqrt(0.55 + x)", "forecast": "f = E[x(+1)]"},
+        observables="y",
+        measurement_error={"y": 0.1},
+        grid=Grid({"x": Uniform(5, 1)}),
+    )
+    sample = pd.DataFrame({"y": [0.6, 0.4, 0.25, 0.1, 0.1]})
+    x, step = np.linspace(-0.55, 0.9, 2001, retstep=True)
+    x += step / 2
+    move, mass = norm.pdf(x[:, None], 0.8 * x, 0.1) * step, norm.pdf(x, 0, 0.1) * step
+    for value in sample.y:
+        mass = move @ mass * norm.pdf(value, np.sqrt(0.55 + x), 0.1)
+    prepared = ParticleFilter(solve(model, "global"), Measurement(model, sample), burn_in=1)
+    ratios = (
+        np.exp([prepared.log_likelihood("guided", 8192, seed, warn=False) for seed in range(200)])
+        / mass.sum()
+    )
+    assert ratios.mean() == pytest.approx(1, abs=0.03)
+
+
 def test_degeneracy_names_its_quarter(data):
     outlier = data.copy()
     outlier.loc["2005Q3", "k"] += 30
@@ -102,7 +128,7 @@ def test_systematic_resampling_rounds_each_expected_count(masses, uniform):
 
 def test_the_number_of_threads_changes_no_bit():
     script = """
-from macrorisk import load_model, solve
+from macrorisk import Grid, Model, Uniform, load_model, solve
 from macrorisk.analysis.simulation import simulate
 from macrorisk.filters import likelihood
 model, points = load_model("rt2017"), {"e_i": 2, "vol_g": 3, "vol_s": 3}

@@ -51,6 +51,16 @@ def test_an_unknown_or_undefined_parameter_is_refused():
         solve(LINEAR, parameters={"beta": float("nan")})
 
 
+def test_comments_and_expectations_inside_an_expected_equation():
+    def variant(price):
+        return replace(LINEAR, equations={**LINEAR.equations, "price": price})
+
+    commented = variant("q = 1 + beta*E[q(+1)]  # q = the price\n + k")
+    assert commented.symbolic.residuals == LINEAR.symbolic.residuals
+    with pytest.raises(ModelError, match="inner expectation"):
+        solve(variant("q = k(+1)^2 - E[k(+1)]^2"))
+
+
 def test_a_wrong_steady_state_names_the_equation():
     with pytest.raises(NoEquilibriumError, match="does not satisfy equation 'price'"):
         solve(replace(LINEAR, steady_state={"q": 9}))

@@ -123,6 +123,13 @@ def test_wrong_hints_are_explained(change, message):
         solve(replace(GROWTH, grid=replace(GROWTH.grid, **change)))
 
 
+def test_bounds_that_the_grid_cannot_respect_are_refused():
+    with pytest.raises(ModelError, match="i has a bound"):
+        solve(replace(NIG, grid=replace(NIG.grid, unknowns=("c", "i"))))
+    with pytest.raises(ModelError, match="looks ahead"):
+        solve(replace(NIG, equations={**NIG.equations, "policy": "i = max(1, i_bar*E[pi(+1)]^phi_pi)"}))
+
+
 def test_a_huge_grid_is_refused_with_its_size():
     with pytest.raises(InputError, match=r"10,000,000,000 grid nodes need about [\d,.]+ GB"):
         solve(NIG, points={"a": 100_000, "b": 100_000})
@@ -132,6 +139,9 @@ def test_a_stored_solution_steps_like_the_original(tmp_path):
     solution = solve(GROWTH, parameters={"beta": 0.9}, points={"k": 9})
     solution.save(tmp_path / "solution.npz")
     assert simulate(load_solution(tmp_path / "solution.npz", GROWTH)).equals(simulate(solution))
+    solve(NIG).save(tmp_path / "nig.npz")
+    with pytest.raises(StorageError, match="another steady state"):
+        load_solution(tmp_path / "nig.npz", replace(NIG, steady_state={**NIG.steady_state, "n": 0.5}))
     with pytest.raises(StorageError, match="other equations"):
         load_solution(tmp_path / "solution.npz", NIG)
 

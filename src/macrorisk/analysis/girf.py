@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from macrorisk import limits
-from macrorisk.analysis.simulation import antithetic, generators, require_room, spread_states
+from macrorisk.analysis.simulation import antithetic, generators, require_room
 from macrorisk.errors import InputError
 from macrorisk.solvers.solution import Solution, State
 
@@ -41,11 +41,13 @@ def girf(
     row, names, n_shock = solution.shock_row(shock), solution.reported(variables), len(solution.shock_names)
     pairs = -(-paths // (2 * _BATCHES))
     require_room(2 * horizon * paths, 2 * horizon * pairs * (2 * n_shock + len(names)))
-    starts = spread_states(solution.state(state), pairs * _BATCHES)
+    starts = solution.state(state)
+    starts = starts[:, None] if starts.ndim == 1 else starts
     means = np.empty((2, _BATCHES, horizon, len(names)))
     for batch, rng in enumerate(generators(seed, _BATCHES)):
-        start = np.repeat(starts[:, batch::_BATCHES], 2, axis=1)
         shocks = antithetic(rng, horizon, n_shock, 2 * pairs)
+        evenly = (np.arange(pairs) * starts.shape[1] + rng.integers(starts.shape[1])) // pairs
+        start = np.repeat(starts[:, evenly], 2, axis=1)
         if baseline == "no-shock":
             shocks[0, row] = 0
         means[0, batch] = solution.paths(start, shocks, names)[0].mean(axis=2)

@@ -1,5 +1,6 @@
 """Ergodic moments by simulation."""
 
+import warnings
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,6 +11,7 @@ from macrorisk.analysis.simulation import after_burn_in, generators, jackknife, 
 from macrorisk.solvers.solution import Solution
 
 _BATCHES = 16
+_SIGNIFICANT, _MATERIAL = 5, 0.03  # A change of variance between the halves: in errors, and as a share.
 
 
 def moments(
@@ -34,11 +36,14 @@ def moments(
     names, n_shock, each = solution.reported(variables), len(solution.shock_names), -(-paths // _BATCHES)
     require_room((quarters + burn_in) * paths, quarters * each * (n_shock + 3 * len(names)))
     centre = solution.paths(solution.steady_state, np.zeros((1, n_shock, 1)), names)[0]
-    batches = []
+    batches, growth = [], []
     for rng in generators(seed, _BATCHES):
         start = after_burn_in(solution, solution.steady_state, each, burn_in, rng)
         x = solution.paths(start, rng.standard_normal((quarters, n_shock, each)), names)[0] - centre
         batches.append([part.mean(axis=(0, 2)) for part in (x, x**2, np.diff(x, axis=0) ** 2)])
+        growth.append(
+            x[quarters // 2 :].var(axis=2).mean(axis=0) - x[: quarters // 2].var(axis=2).mean(axis=0)
+        )
 
     def statistics(raw: np.ndarray) -> np.ndarray:
         variance = np.maximum(raw[1] - raw[0] ** 2, 0)
@@ -47,5 +52,15 @@ def moments(
         return np.array([raw[0] + centre[0, :, 0], np.sqrt(variance), autocorrelation])
 
     values, errors = jackknife(np.array(batches), statistics)
+    drift, noise = jackknife(np.array(growth), np.asarray)
+    unsettled = np.array(names)[
+        np.abs(drift) > np.maximum(_SIGNIFICANT * noise, _MATERIAL * values[1] ** 2 + 1e-20)
+    ]
+    if len(unsettled):
+        warnings.warn(
+            f"the variance of {', '.join(unsettled)} was still changing after {burn_in} quarters of burn-in, so "
+            "these moments are not ergodic. Raise burn_in, or check for a unit root.",
+            stacklevel=2,
+        )
     columns = ["mean", "sd", "autocorr", "mean_se", "sd_se", "autocorr_se"]
     return pd.DataFrame({"variable": names, **dict(zip(columns, [*values, *errors], strict=True))})

@@ -90,7 +90,12 @@ def _look_ahead(
                 pull += root[j, k] * load(guides, j * BLOCK + lane)
             store(guides, k * BLOCK + lane, pull)
             squares -= pull * pull
-        ahead = where_less(squares, -_NEVER, -0.5 * squares, _NEVER)
+        # Other shocks may suit a particle on which the fitted ones fail: it gets no pull, and a typical weight.
+        defined = total(where_less(squares, -_NEVER, 1.0, 0.0))
+        typical = total(where_less(squares, -_NEVER, squares, 0.0)) / max(defined, 1.0)
+        for k in range(n_shock * (defined < LANES)):
+            store(guides, k * BLOCK + lane, where_less(squares, -_NEVER, load(guides, k * BLOCK + lane), 0.0))
+        ahead = -0.5 * where_less(squares, -_NEVER, squares, typical)
         store(guides, n_shock * BLOCK + lane, ahead)
         place = block * BLOCK + lane
         store(swarm.log_weights, place, load(swarm.log_weights, place) + ahead)

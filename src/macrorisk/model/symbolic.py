@@ -18,6 +18,11 @@ def symbol(name: str, timing: int = 0) -> Expr:
     return se.Symbol(f"{name}({timing:+d})" if timing else name)
 
 
+def _number(value: float) -> Expr:
+    """Whole numbers are exact, so that x^2.0 is a square and takes a negative x."""
+    return se.Integer(int(value)) if value == int(value) and abs(value) < 1e9 else se.RealDouble(value)
+
+
 def calls(expr: Expr, *names: str) -> list[Expr]:
     """The calls of the named functions (``E``, ``max``, ``min``) inside ``expr``, in a fixed order."""
     return sorted((call for call in expr.atoms(se.FunctionSymbol) if call.get_name() in names), key=str)
@@ -113,7 +118,7 @@ class SymbolicModel:
                 raise ModelError(f"{where} nests E[...]; give the inner expectation a variable of its own.")
             return EXPECTATION(inner)
 
-        functions = {"exp": se.exp, "log": se.log, "sqrt": se.sqrt, "number": se.sympify, "E": expectation}
+        functions = {"exp": se.exp, "log": se.log, "sqrt": se.sqrt, "number": _number, "E": expectation}
         return syntax.fold(
             str(text), where, symbol, functions | {name: constraint(name) for name in ("max", "min")}
         )
@@ -126,12 +131,18 @@ class SymbolicModel:
     def residual(self, left: Expr, right: Expr) -> Expr:
         residual = left - right
         found = calls(residual, syntax.EXPECTATION)
-        outside = residual.xreplace({call: se.Symbol(f"_E{k}") for k, call in enumerate(found)})
-        return (
-            EXPECTATION(without_expectations(residual))
-            if outside.free_symbols & set(self.leads)
-            else residual
-        )
+        stand_ins = {call: se.Symbol(f"_E{k}") for k, call in enumerate(found)}
+        outside = residual.xreplace(stand_ins)
+        if not outside.free_symbols & set(self.leads):
+            return residual
+        uncertain = {*self.leads, *stand_ins.values()}
+        for call, stand_in in stand_ins.items():  # E[a E[x]] = E[a x] only if a is known today.
+            if outside.diff(stand_in).free_symbols & uncertain:
+                raise ModelError(
+                    f"{left} = {right} has a lead outside E[...], so it holds in expectation, and E[{call.args[0]}] "
+                    "is nested in that. Give the inner expectation a variable of its own."
+                )
+        return EXPECTATION(without_expectations(residual))
 
     def at_rest(self, expr: Expr) -> Expr:
         """``expr`` with constant variables and no shocks."""

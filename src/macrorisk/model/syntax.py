@@ -8,6 +8,7 @@ import ast
 import functools
 import math
 import operator
+import re
 from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
@@ -15,6 +16,7 @@ from macrorisk.errors import ModelError, unknown_name
 
 FUNCTIONS = {"exp": 1, "log": 1, "sqrt": 1, "max": 2, "min": 2}
 EXPECTATION = "E"
+_COMMENT = re.compile(r"#.*")
 _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,
@@ -29,11 +31,12 @@ _NUMERIC: dict[str, Any] = {"exp": math.exp, "log": math.log, "sqrt": math.sqrt,
 
 @functools.cache
 def _parse(text: str) -> ast.expr:
-    return ast.parse(" ".join(text.replace("^", "**").split()), mode="eval").body
+    return ast.parse(" ".join(_COMMENT.sub("", text).replace("^", "**").split()), mode="eval").body
 
 
 def sides(equation: str, where: str) -> tuple[str, str]:
     """The text left and right of the equals sign."""
+    equation = _COMMENT.sub("", equation)
     if equation.count("=") != 1:
         raise ModelError(f"{where} needs exactly one '=': {equation!r}")
     left, right = equation.split("=")

@@ -89,8 +89,8 @@ class Solution:
     def state(self, state: State = None) -> np.ndarray:
         """A state vector (n_state,), or several as columns (n_state, n).
 
-        ``state`` is such an array, a mapping of changes to the steady state, or a name: ``steady-state``
-        (the default), ``stochastic-steady-state`` or one of the model's ``states``.
+        ``state`` is such an array, a mapping of the values that differ from the steady state, or a name:
+        ``steady-state`` (the default), ``stochastic-steady-state`` or one of ``model.states``.
         """
         if state is None or isinstance(state, str):
             named = {

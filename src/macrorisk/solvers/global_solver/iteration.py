@@ -19,6 +19,10 @@ _CAP, _LAST_STEP = 0.3, 3e-3
 _SETBACK = 5.0  # A residual this many times the best so far discards the accelerated step.
 _PLAIN_AFTER_SETBACK = 3
 _PATIENCE = 60  # Accelerated sweeps without a gain of a tenth before giving up.
+_UNDEFINED = (
+    "the equations are not defined on every node. Narrow the grid; keep each factor under a log or a "
+    "fractional or parameter power positive; or choose unknowns that avoid dividing by a zero parameter"
+)
 
 
 class Outcome(NamedTuple):
@@ -57,7 +61,7 @@ def iterate(sweep: Sweep, tolerance: float, max_sweeps: int, memory: int) -> Out
     """Iterate until a plain, unaccelerated sweep moves no policy by more than ``tolerance``."""
     table, width = sweep.table, sweep.space.facts.INTEGRANDS
     if not np.isfinite(table).all():
-        return Outcome(0, math.inf, 0, "the equations are not defined on every node of the grid; narrow it")
+        return Outcome(0, math.inf, 0, _UNDEFINED)
     spread = np.array([np.ptp(table[column::width]) for column in range(width)])
     anderson = Anderson(np.tile(1 / np.where(spread > 1e-12, spread, 1), len(table) // width), memory)
     fallback = table.copy()

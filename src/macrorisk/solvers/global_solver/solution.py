@@ -50,6 +50,7 @@ class GlobalSolution(Solution):
             "model": self.model.name,
             "equations": _equations(self.model),
             "parameters": self.parameters,
+            "steady_state": {name: space.steady[name] for name in self.model.point_names},
             "axes": space.axes,
             "policies": self.policy_names,
             "degree": space.grid.degree,
@@ -71,13 +72,18 @@ def load_solution(path: str | os.PathLike[str], model: Model) -> GlobalSolution:
     space = StateSpace(model, replace(grid, degree=stored["degree"]), point, arrays["limits"])
     if [space.axes, [*space.facts.UNKNOWNS, *grid.conditional_sd]] != [stored["axes"], stored["policies"]]:
         raise StorageError(f"{path} has other axes or unknowns than the grid of model {model.name!r}.")
+    for name, value in stored["steady_state"].items():
+        if not math.isclose(space.steady.get(name, value), value, rel_tol=1e-7, abs_tol=1e-9):
+            raise StorageError(f"{path} has another steady state of {name} than model {model.name!r}.")
     solution = GlobalSolution(space, policies)
     solution.diagnostics = stored["diagnostics"]
     return solution
 
 
 def _equations(model: Model) -> dict[str, str]:
-    return {label: "".join(text.split()) for label, text in model.equations.items()}
+    """What the policies solve, by label."""
+    texts = {**model.equations, **model.grid.overrides, **model.grid.conditional_sd} if model.grid else {}
+    return {label: "".join(text.split()) for label, text in texts.items()}
 
 
 load = load_solution

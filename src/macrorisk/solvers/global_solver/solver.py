@@ -78,10 +78,9 @@ def solve(
         from macrorisk.solvers.global_solver import direct
 
         outcome = direct.iterate(space, policies, levels, tolerance, max_sweeps)
-    failure = (
-        outcome.failure
-        and f"{outcome.failure} (policies moved by {outcome.distance:.1e} in sweep {outcome.sweeps})"
-    )
+    failure = outcome.failure
+    if failure and outcome.sweeps:
+        failure += f" (policies moved by {outcome.distance:.1e} in sweep {outcome.sweeps})"
     if outcome.unsolved and not failure:
         failure = f"the equations have no root on {outcome.unsolved} of {space.nodes} nodes"
     if not failure:

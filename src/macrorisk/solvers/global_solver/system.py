@@ -44,10 +44,15 @@ class GlobalSystem:
         self._undate = dict(zip(symbolic.leads, symbolic.current, strict=True))
         overrides = {label: symbolic.parse_equation(text, label) for label, text in grid.overrides.items()}
         equations = symbolic.sides | overrides
+        self._bounded = self._find_bounded()
         self.laws = self._find_laws(equations)
         self.exogenous = list(self.laws)
         self.endogenous = [name for name in grid.axes if name not in self.laws]
         self.unknowns = list(grid.unknowns) or self._choose_unknowns(equations)
+        for name in set(self.unknowns) & self._bounded:
+            raise self._error(
+                f"{name} has a bound, which interpolation would not respect; make another the unknown"
+            )
         self.steps, left, missing = self._order(equations, self.unknowns)
         if missing or len(left) != len(self.unknowns):
             raise self._error(
@@ -71,6 +76,17 @@ class GlobalSystem:
 
     def _error(self, cause: str) -> ModelError:
         return ModelError(f"model {self.model.name!r} cannot be solved globally: {cause}.")
+
+    def _find_bounded(self) -> set[str]:
+        """The variables that equal a max or a min."""
+        symbolic = self.model.symbolic
+        for constraint in symbolic.constraints:
+            if constraint.free_symbols & self._leads:
+                raise self._error(
+                    f"{constraint} looks ahead. Give what is bounded a variable of its own, as in i = max(0, i_n)"
+                )
+        pairs = (pair for sides in symbolic.sides.values() for pair in (sides, sides[::-1]))
+        return {str(one) for one, other in pairs if one in self._today and other in symbolic.constraints}
 
     def _find_laws(self, equations: dict[str, tuple[Expr, Expr]]) -> dict[str, Law]:
         """Take the laws of the exogenous axes out of ``equations``."""
@@ -138,9 +154,8 @@ class GlobalSystem:
             for x in (left - right).free_symbols & self._leads
         }
         while missing := self._order(equations, unknowns)[2]:
-            candidates = [
-                name for name in self.model.variables if symbol(name) in (missing & forward or missing)
-            ]
+            free = missing - set(map(symbol, self._bounded)) or missing
+            candidates = [name for name in self.model.variables if symbol(name) in (free & forward or free)]
             unknowns.append(
                 min(candidates, key=lambda name: len(self._order(equations, [*unknowns, name])[2]))
             )
