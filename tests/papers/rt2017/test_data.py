@@ -26,7 +26,15 @@ def invented(tmp_path_factory):
         "PCND-2016": (2_000, 0),
         "PCESV-2016": (6_000, 0),
     }
-    others = "FPI-2016 macro-uncertainty-2018 financial-uncertainty-2018 AHETPI BAA10YM sp500 tfp".split()
+    others = [
+        "FPI-2016",
+        "macro-uncertainty-2018",
+        "financial-uncertainty-2018",
+        "AHETPI",
+        "BAA10YM",
+        "sp500",
+        "tfp",
+    ]
     files = {}
     for name, (level, growth) in (dict.fromkeys(others, (1, 0.01)) | levels_and_growth).items():
         files[name] = folder / f"{name}.csv"

@@ -8,7 +8,7 @@ import numpy as np
 from macrorisk.analysis.simulation import after_burn_in
 from macrorisk.papers.rt2017.model import BASELINE, CAPITAL
 from macrorisk.pipeline.job import Job
-from macrorisk.solvers.global_solver.solution import GlobalSolution, load
+from macrorisk.solvers.global_solver.solution import GlobalSolution, load_solution
 from macrorisk.solvers.global_solver.solver import solve
 
 _MODELS = {"baseline": BASELINE, "no-zlb": BASELINE, "capital": CAPITAL}
@@ -37,7 +37,7 @@ def solution(job: Job, economy: str) -> None:
 
 def load_economy(job: Job, economy: str, name: str = "solution") -> GlobalSolution:
     """Open the solution among the inputs."""
-    return load(job.inputs[name], _MODELS[economy])
+    return load_solution(job.inputs[name], _MODELS[economy])
 
 
 def ergodic_samples(
