@@ -14,6 +14,7 @@ options_.datafile = 'observed.mat';
 options_.noprint = 1;
 options_.plot_priors = 0;
 options_.order = 1;
+options_.occbin.solver.solve_tolf = {tolerance};
 [dataset_, dataset_info, ~, ~, M_, options_, oo_, estim_params_, bayestopt_, bounds] = ...
     dynare_estimation_init({{}}, M_.dname, [], M_, options_, oo_, estim_params_, bayestopt_);
 if any(given.error_sd), M_.H = diag(given.error_sd .^ 2); end
@@ -33,15 +34,21 @@ def dynare_likelihoods(
     model: Model,
     data: pd.DataFrame,
     points: list[dict[str, float]],
-    error_sd: np.ndarray | None,
+    share: float | None,
     repeats: int = 1,
+    tolerance: float = 1e-5,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Dynare's log likelihood at each of ``points``, and its CPU seconds for one solve plus likelihood.
 
-    It is the Kalman filter's with ``error_sd``, or for None the inversion filter's. The latter needs the
-    bounded observable missing at the bound, and drops the shock with the same position in the model.
+    It is the Kalman filter's, with measurement errors of this ``share`` of each variance, or for None the
+    inversion filter's. That drops the last observable and the last shock where the former is at its bound,
+    and matches the data to ``tolerance``, by default Dynare's own.
     """
-    inversion, names = error_sd is None, dynare_names(model)
+    inversion, names = share is None, dynare_names(model)
+    observed = data[list(model.observables)].to_numpy(float, copy=True)
+    error_sd = np.sqrt((share or 0) * observed.var(axis=0, ddof=1))
+    if inversion:
+        observed[observed[:, -1] <= model.parameters["lower_bound"], -1] = np.nan
     estimated = "".join(f"  {names[name]}, {model.parameters[name]!r};\n" for name in model.priors)
     commands = f"estimated_params;\n{estimated}end;\n"
     if inversion:
@@ -51,11 +58,11 @@ def dynare_likelihoods(
     values = [[point.get(name, model.parameters[name]) for point in points] for name in model.priors]
     result = run_dynare(
         export(model, bounds=inversion, commands=commands),
-        _SCRIPT.format(repeats=repeats, objective="occbin.IVF_posterior" if inversion else "dsge_likelihood"),
-        arrays={
-            "points": np.array(values),
-            "data": data[list(model.observables)].to_numpy(float),
-            "error_sd": np.zeros(len(model.observables)) if error_sd is None else error_sd,
-        },
+        _SCRIPT.format(
+            repeats=repeats,
+            tolerance=tolerance,
+            objective="occbin.IVF_posterior" if inversion else "dsge_likelihood",
+        ),
+        arrays={"points": np.array(values), "data": observed, "error_sd": error_sd},
     )
     return np.atleast_1d(result["values"]), np.atleast_1d(result["seconds"])

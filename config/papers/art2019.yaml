@@ -18,7 +18,7 @@ laptop:
     random-walk: {draws: 50000, thin: 10}
   particle_sampler:
     use: adaptive
-    adaptive: {effective_draws: 50, max_evaluations: 2000}
+    adaptive: {effective_draws: 50, max_evaluations: 5000}
     random-walk: {draws: 50000, thin: 10, filters: 16, combine: median}
   particle_filter: {method: guided, particles: 128}
   estimation_solver: {points: {z: 2, e_i: 2, g: 3, private: 2}, tolerance: 1.0e-5, max_sweeps: 100}
@@ -39,7 +39,7 @@ smoke:
     linear: {data_sets: 2}
     particle: {data_sets: 1, all_spells: true}
   linear_sampler: {adaptive: {effective_draws: 20}}
-  particle_sampler: {adaptive: {effective_draws: 5, max_evaluations: 50}}
+  particle_sampler: {adaptive: {effective_draws: 2, max_evaluations: 200}}
   particle_filter: {particles: 64}
   estimation_solver: {points: {c: 3, s: 5, g: 2}}
   draws: {spells: 20, forecasts: 200, responses: 32, particles: 128}

@@ -62,7 +62,7 @@ def true_forecasts(job: Job) -> pd.DataFrame:
                 *_spells(solution, states, truth, draws["spells"], seed),
                 *_scores(solution, states, truth, draws["forecasts"], seed),
             ]
-            frames.append(_frame(Cell("baseline", "true", spell), number, rows))
+            frames.append(_frame(Cell("baseline", "generator", spell), number, rows))
     return pd.concat(frames, ignore_index=True)
 
 

@@ -1,5 +1,6 @@
 """One job of the study: posteriors of a batch of data sets under one design and estimator."""
 
+import contextlib
 import hashlib
 import json
 import time
@@ -11,6 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from macrorisk.errors import NoEquilibriumError
 from macrorisk.estimation.checkpoint import Checkpoint
 from macrorisk.estimation.posterior import Posterior
 from macrorisk.estimation.sampling import sample_posterior
@@ -45,27 +47,39 @@ def posterior(
     model: Model, data: pd.DataFrame, estimator: Estimator, settings: dict[str, Any], **options: Any
 ) -> Posterior:
     """Estimate ``model`` on ``data``. ``options`` go to the sampler."""
-    if estimator.filter == "particle":
-        error_sd = np.sqrt(estimator.measurement_error * data[list(model.observables)].var()).to_dict()
-        exact = particle.likelihood(
-            model,
-            data,
-            measurement_error=error_sd,
-            **settings["particle_filter"],
-            **solver_options(model, settings),
-        )
-        # A linear model is a fair guide to the nonlinear one if it need not explain the rate at the bound.
-        censored = data.assign(i=data["i"].where(data["i"] > model.parameters["lower_bound"]))
-        if settings["particle_sampler"]["use"] == "adaptive":
-            options["surrogate"] = _of_estimated(model, kalman.KalmanFilter(model, censored, error_sd))
-    elif estimator.filter == "kalman":
-        exact = kalman.KalmanFilter(model, data, estimator.measurement_error)
-    else:
-        exact = inversion.InversionFilter(model, data)
     chosen = settings["particle_sampler" if estimator.filter == "particle" else "linear_sampler"]
     options |= {"sampler": chosen["use"], **chosen[chosen["use"]]}
-    with warnings.catch_warnings(action="ignore", category=particle.DegeneracyWarning):
-        return sample_posterior(_of_estimated(model, exact), model.priors, **options)
+    if estimator.filter == "particle":
+        with warnings.catch_warnings(action="ignore", category=particle.DegeneracyWarning):
+            return _nonlinear_posterior(model, data, estimator.measurement_error, settings, options)
+    exact = (
+        kalman.KalmanFilter(model, data, estimator.measurement_error)
+        if estimator.filter == "kalman"
+        else inversion.InversionFilter(model, data)
+    )
+    return sample_posterior(_of_estimated(model, exact), model.priors, **options)
+
+
+def _nonlinear_posterior(
+    model: Model, data: pd.DataFrame, share: float, settings: dict[str, Any], options: dict[str, Any]
+) -> Posterior:
+    """Start from the linear model's posterior, or from the prior if that fails on a quarter of the budget.
+
+    The linear model is a fair guide if it need not explain the rate at the bound. It misleads where it
+    favours shocks so large that the nonlinear model has no equilibrium.
+    """
+    error_sd = np.sqrt(share * data[list(model.observables)].var()).to_dict()
+    filtering = settings["particle_filter"] | solver_options(model, settings)
+    exact = _of_estimated(model, particle.likelihood(model, data, measurement_error=error_sd, **filtering))
+    if options["sampler"] == "adaptive":
+        censored = data.assign(i=data["i"].where(data["i"] > model.parameters["lower_bound"]))
+        guide = _of_estimated(model, kalman.KalmanFilter(model, censored, error_sd))
+        trial = options | {"max_evaluations": options["max_evaluations"] // 4, "moves": "importance"}
+        with contextlib.suppress(NoEquilibriumError):
+            guided = sample_posterior(exact, model.priors, surrogate=guide, **trial)
+            if guided.ess.min() >= options["effective_draws"]:
+                return guided
+    return sample_posterior(exact, model.priors, **options)
 
 
 def _of_estimated(model: Model, likelihood: LogLikelihood) -> LogLikelihood:

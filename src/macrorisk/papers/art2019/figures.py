@@ -12,8 +12,8 @@ from macrorisk.pipeline.job import Job
 from macrorisk.reporting import style
 from macrorisk.reporting.exhibits import Figure, Score
 
-_LABELS = {"true": "True model", **{name: estimator.label for name, estimator in ESTIMATORS.items()}}
-_STYLES = {"true": 0, "pf5": 1, "if0": 2, "kf0": 4, "pf2": 5, "pf10": 6}
+_LABELS = {"generator": "True model", **{name: estimator.label for name, estimator in ESTIMATORS.items()}}
+_STYLES = {"generator": 0, "pf5": 1, "if0": 2, "kf0": 4, "pf2": 5, "pf10": 6}
 _VARIABLES = {
     "output_growth": "Output growth gap",
     "inflation": "Inflation",
@@ -86,7 +86,7 @@ def _bars(axes: Any, table: pd.DataFrame) -> None:
 
 def _against_truth(axes: Any, table: pd.DataFrame, estimator: str) -> None:
     """The true path, and the mean and band of the estimated ones, from a table indexed by quarter."""
-    axes.plot(table["true"], label=_LABELS["true"], **style.line(0))
+    axes.plot(table["true"], label=_LABELS["generator"], **style.line(0))
     axes.plot(table["mean"], label=f"{_LABELS[estimator]}, mean", **style.line(_STYLES[estimator]))
     style.band(axes, table.index, table["q05"], table["q95"], _STYLES[estimator])
     style.zero_line(axes)
@@ -252,7 +252,7 @@ def notional_rates(job: Job, exhibit: str) -> Figure:
     for unused in grid[0]:
         unused.remove()
     top = figure.add_subplot(grid[1, 0].get_gridspec()[0, :])
-    top.plot(example["actual"].groupby("quarter").first(), label=_LABELS["true"], **style.line(0))
+    top.plot(example["actual"].groupby("quarter").first(), label=_LABELS["generator"], **style.line(0))
     top.set(title="The first data set", xlabel="Quarter", ylabel=_UNITS)
     style.zero_line(top)
     grid[1, 1].sharey(grid[1, 0])
@@ -332,7 +332,7 @@ def expected_spells(job: Job, exhibit: str) -> Figure:
     for panel, title, limits, (name, table) in zip(
         axes, titles, ((0, 12.5), (0, 0.5)), tables.items(), strict=True
     ):
-        panel.plot(limits, limits, label=_LABELS["true"], **style.line(0))
+        panel.plot(limits, limits, label=_LABELS["generator"], **style.line(0))
         for estimator in rows["estimator"].unique():
             own, look = table.loc[estimator], _STYLES[estimator]
             shown = own[own["data_sets"] >= min(_FEWEST_IN_BIN, own["data_sets"].max())]
@@ -387,7 +387,7 @@ def forecast_accuracy(job: Job, exhibit: str) -> Figure:
     scores += [
         _lower("NL-PF forecasts the nominal rate better than OB-IF", rate["pf5"], rate["if0"]),
         _lower("OB-IF forecasts the nominal rate better than Lin-KF", rate["if0"], rate["kf0"]),
-        _lower("the true model forecasts the nominal rate better than NL-PF", rate["true"], rate["pf5"]),
+        _lower("the true model forecasts the nominal rate better than NL-PF", rate["generator"], rate["pf5"]),
     ]
     notes = f"8 quarters ahead from just before the spell, with one standard error. {_counts(rows, exhibit)}"
     return Figure(figure, table[["mean", "se", "data_sets"]], notes, scores)

@@ -1,0 +1,71 @@
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from statsmodels.tsa.statespace.kalman_filter import KalmanFilter as Reference
+
+from macrorisk.errors import FilterError, InputError
+from macrorisk.filters.kalman import KalmanFilter, likelihood
+from macrorisk.papers.art2019.model import SMALL
+from macrorisk.solvers import solve
+
+
+def simulated(solution, seed):
+    shocks = np.random.default_rng(seed).standard_normal((80, 3, 1))
+    return pd.DataFrame(solution.paths(solution.steady_state, shocks)[0][:, :, 0], columns=SMALL.variables)
+
+
+@settings(max_examples=30)
+@given(
+    st.integers(0, 1000), st.floats(0.3, 0.9), st.sampled_from([0.0, 0.05]), st.sampled_from([0.0, 0.02, 0.4])
+)
+def test_it_agrees_with_statsmodels(seed, habit, share, missing):
+    solution = solve(SMALL, "linear", {"h": habit})
+    data = simulated(solution, seed)[list(SMALL.observables)]
+    data = data.mask(np.random.default_rng(seed).random(data.shape) < missing)
+    n, rows = len(SMALL.variables), solution.variable_rows(SMALL.observables)
+    # The shocks join the state, to be filtered too. Scaling avoids statsmodels' absolute tolerances.
+    reference = Reference(
+        3,
+        n + 3,
+        3,
+        design=1000 * np.eye(n + 3)[rows],
+        obs_cov=np.diag(share * (1000 * data).var()),
+        transition=np.pad(solution.transition, (0, 3)),
+        selection=np.vstack([solution.impact, np.eye(3)]),
+        state_cov=np.eye(3),
+        tolerance=0,
+    )
+    reference.bind(np.ascontiguousarray(1000 * (data - solution.levels[rows])))
+    reference.initialize_stationary()
+    expected = reference.filter()
+    value = expected.llf + data.count().sum() * np.log(1000)
+
+    filtered = KalmanFilter(SMALL, data, share).run({"h": habit})
+    assert filtered.log_likelihood == pytest.approx(value, abs=1e-8, rel=0)
+    fast = likelihood(SMALL, data, measurement_error=share)(SMALL.parameter_vector({"h": habit}), 0)
+    assert fast == pytest.approx(value, abs=1e-8, rel=0)
+    np.testing.assert_allclose(filtered.variables - solution.levels, expected.filtered_state[:n].T, atol=1e-8)
+    np.testing.assert_allclose(filtered.shocks, expected.filtered_state[n:].T, atol=1e-8)
+
+
+def test_stochastic_singularity_is_named():
+    data = simulated(solve(SMALL, "linear"), 0)
+    with pytest.raises(FilterError, match=r"quarter 1:.*predicts one observable exactly"):
+        KalmanFilter(replace(SMALL, observables="pi inflation"), data).run()
+
+
+def test_a_unit_root_is_named():
+    with pytest.raises(FilterError, match="unit root"):
+        KalmanFilter(SMALL, simulated(solve(SMALL, "linear"), 0), 0.05).run({"rho_s": 1.0})
+
+
+def test_other_solvers_and_standardized_observables_are_refused():
+    data = simulated(solve(SMALL, "linear"), 0)
+    with pytest.raises(InputError, match="linear solver"):
+        likelihood(SMALL, data, solver="global")
+    with pytest.raises(InputError, match="standardized"):
+        likelihood(replace(SMALL, standardized="pi"), data)

@@ -1,0 +1,124 @@
+from itertools import groupby
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy.stats import ks_2samp
+
+from macrorisk.papers.art2019.data_sets import draw_samples
+from macrorisk.papers.art2019.designs import ESTIMATORS, QUARTERS, Cell, batch_names, exhibit_cells
+from macrorisk.papers.art2019.estimation import estimated_model, posterior
+from macrorisk.papers.art2019.generators import ergodic_states
+from macrorisk.papers.art2019.model import SMALL
+from macrorisk.papers.art2019.spells import count_spells
+from macrorisk.papers.art2019.tables import Study, estimates_table
+from macrorisk.pipeline.job import Job
+from macrorisk.pipeline.settings import section_settings
+from macrorisk.reporting.scorecard import read_published
+from macrorisk.solvers import solve
+
+ROOT = Path(__file__).parents[3]
+SETTINGS = section_settings(ROOT, "art2019", "laptop", {})
+
+
+def spells_in(flags):
+    return [len(list(run)) for binds, run in groupby(flags) if binds]
+
+
+@pytest.fixture(scope="module")
+def generator():
+    return solve(SMALL, "global", {"sigma_s": 0.004}, points={"z": 2, "e_i": 2})
+
+
+@settings(max_examples=20)
+@given(st.integers(0, 1000))
+def test_spells_and_windows_are_counted_as_by_a_plain_loop(seed):
+    rng = np.random.default_rng(seed)
+    binds = (rng.random((2, 100)) < 0.03).repeat(3, axis=1)
+    spells, windows = np.zeros((2, QUARTERS + 1), dtype=int)
+    for path in binds:
+        np.add.at(spells, spells_in(path[path.argmin() : len(path) - path[::-1].argmin()]), 1)
+        for window in np.lib.stride_tricks.sliding_window_view(path, QUARTERS):
+            windows[window.sum()] += len(spells_in(window)) <= 1 and not window[0] and not window[-1]
+    np.testing.assert_array_equal(count_spells(binds), [spells, windows])
+
+
+def test_data_sets_have_exactly_the_spell_asked_for(generator):
+    for spell, (starts, shocks) in draw_samples(generator, [0, 6, 13], 4, np.random.default_rng(0)).items():
+        for binds in generator.paths(starts, shocks, ["at_bound"])[0][:, 0].T:
+            assert spells_in(binds) == [spell] * bool(spell)
+            assert len(binds) == QUARTERS and not binds[0] and not binds[-1]
+
+
+def test_dropping_candidates_early_leaves_the_distribution_alone(generator):
+    rng = np.random.default_rng(0)
+    plain = generator.paths(
+        ergodic_states(generator, 8000, rng), rng.standard_normal((QUARTERS, 3, 8000)), ["at_bound"]
+    )[0][:, 0]
+    kept = [path for path in plain.T if spells_in(path) == [2] and not path[0] and not path[-1]]
+    drawn = generator.paths(*draw_samples(generator, [2], 300, rng)[2], ["at_bound"])[0][:, 0].T
+    assert ks_2samp(np.argmax(kept, axis=1), drawn.argmax(axis=1)).pvalue > 0.01
+
+
+def test_more_data_sets_only_add_jobs():
+    cells = exhibit_cells(SETTINGS["spells"])["table2"]
+    few, many = (
+        set(batch_names(cells, SETTINGS | {"data_sets": {"linear": n, "particle": n}})) for n in (7, 23)
+    )
+    assert few < many
+
+
+@pytest.mark.parametrize("estimator", ["if0", "kf0", "pf2"])
+def test_estimators_recover_the_truth_without_misspecification(generator, estimator):
+    paths = generator.paths(*draw_samples(generator, [6], 1, np.random.default_rng(1))[6])[0]
+    data, model = pd.DataFrame(paths[:, :, 0], columns=generator.variable_names), estimated_model("correct")
+    draws = posterior(model, data, ESTIMATORS[estimator], SETTINGS, seed=0)
+    truth = [generator.parameters[name] for name in draws.names]
+    assert (np.abs(draws.mean - truth) < 3.5 * draws.sd).all()
+    assert draws.sd[draws.names.index("h")] < 0.5 * model.priors["h"].sd
+
+
+def made_up_estimates(cells, spread):
+    """Posterior means that alternate between (1 - spread) and (1 + spread) times the truth."""
+    return pd.DataFrame(
+        {
+            **cell._asdict(),
+            "data_set": number,
+            "parameter": name,
+            "truth": (truth := model.parameters[name]),
+            "mean": (mean := truth * (1 + spread(cell) * (-1) ** number)),
+            "sd": 1.0,
+            "q05": mean - 0.15 * truth,
+            "q95": mean + 0.05 * truth,
+            "mc_se": 0.1,
+        }
+        for cell in cells
+        for model in [estimated_model(cell.design)]
+        for number in range(4)
+        for name in model.priors
+    )
+
+
+def test_accuracy_and_comparisons():
+    good, bad = Cell("baseline", "if0", 0), Cell("baseline", "kf5", 0)
+    study = Study(made_up_estimates([good, bad], {good: 0.1, bad: 0.3}.get), seed=0)
+    values = pd.DataFrame(study.summary(good)).set_index(["parameter", "statistic"])["value"]
+    assert values["h"][["mean", "nrmse", "coverage"]].tolist() == pytest.approx([0.8, 0.1, 0.5])
+    assert values["sum", "nrmse"] == pytest.approx(0.9)
+    assert study.compare("claim", good, bad).value and not study.compare("claim", bad, good).value
+
+
+@pytest.mark.parametrize(
+    "exhibit", ["table1", "table2", "table6", "main-table4", "main-table5", "main-table6"]
+)
+def test_every_published_number_is_scored(tmp_path, exhibit):
+    made_up_estimates(exhibit_cells(SETTINGS["spells"])[exhibit], lambda cell: 0.1).to_csv(
+        tmp_path / "batch.csv"
+    )
+    table = estimates_table(Job(SETTINGS, {"batches": [tmp_path / "batch.csv"]}), exhibit)
+    entries = read_published(ROOT.glob("data/published/art2019*.csv"))
+    published = {entry.item for entry in entries if entry.exhibit == exhibit and entry.kind != "input"}
+    assert published == {score.item for score in table.scores}

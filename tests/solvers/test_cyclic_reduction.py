@@ -1,0 +1,73 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from macrorisk.errors import NoEquilibriumError
+from macrorisk.kernels.dense import eliminate
+from macrorisk.papers.art2019.model import SMALL
+from macrorisk.solvers.cyclic_reduction import first_order_policy, in_levels, reduce_cyclically
+from macrorisk.solvers.linear import first_order
+
+seeds = st.integers(0, 2**31)
+
+
+@given(seeds, st.integers(1, 8))
+def test_elimination_agrees_with_lapack(seed, size):
+    augmented = np.random.default_rng(seed).standard_normal((size, size + 2))
+    matrix, right = augmented[:, :size].copy(), augmented[:, size:].copy()
+    assert eliminate(augmented, size, size + 2) == pytest.approx(np.linalg.det(matrix))
+    np.testing.assert_allclose(augmented[:, size:], np.linalg.solve(matrix, right), rtol=1e-7)
+
+
+@settings(max_examples=200)
+@given(seeds, st.integers(1, 6))
+def test_it_solves_exactly_the_systems_that_qz_solves(seed, size):
+    rng = np.random.default_rng(seed)
+    has_lag, has_lead = rng.random((2, size)) < 0.6
+    lag, current, lead = rng.standard_normal((3, size, size))
+    blocks = (
+        0.6 * lag * has_lag,
+        current + np.eye(size),
+        0.6 * lead * has_lead,
+        rng.standard_normal((size, 2)),
+    )
+    states = np.flatnonzero(has_lag)
+    found, policy = reduce_cyclically(
+        np.hstack([*blocks, np.zeros((size, 1))]), states, np.flatnonzero(has_lead)
+    )
+    try:
+        transition, impact = first_order(*blocks)
+    except NoEquilibriumError:
+        assert not found
+    else:
+        assert found
+        expected = np.hstack([transition[:, states], impact])
+        np.testing.assert_allclose(policy[:, : len(states) + 2], expected, rtol=1e-6, atol=1e-8)
+
+
+def test_qz_takes_over_at_a_unit_root():
+    # x = x(-1) + e and p = x + p(+1) / 2, so p = 2 x.
+    jacobian = np.array([[-1, 0, 1, 0, 0, 0, -1, 0], [0, 0, -1, 1, 0, -0.5, 0, 0]], dtype=float)
+    states, forward = np.array([0]), np.array([1])
+    assert not reduce_cyclically(jacobian, states, forward)[0]
+    np.testing.assert_allclose(first_order_policy(jacobian, states, forward, "walk")[:, :2], [[1, 1], [2, 2]])
+
+
+def test_a_passive_rule_is_diagnosed():
+    jacobian = in_levels(SMALL, SMALL.parameter_vector({"phi_pi": 0.5}))[1][:-1]
+    with pytest.raises(NoEquilibriumError, match="indeterminate"):
+        first_order_policy(jacobian, SMALL.local.lagged, SMALL.local.leads, SMALL.name)
+
+
+def test_a_steady_state_beyond_the_bound_is_diagnosed():
+    with pytest.raises(NoEquilibriumError, match="beyond the bound"):
+        in_levels(SMALL, SMALL.parameter_vector({"lower_bound": 1.02}))
+
+
+def test_variables_in_logs_are_taken_in_levels():
+    parameters = SMALL.parameter_vector()
+    in_logs = in_levels(replace(SMALL, logs="c i_n"), parameters)[1]
+    np.testing.assert_allclose(in_logs, in_levels(SMALL, parameters)[1], atol=1e-12)
