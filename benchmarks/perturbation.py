@@ -42,7 +42,7 @@ def run() -> list[Row]:
     if dynare.available():
         theirs = dynare.run_dynare(export(BENCHMARK), _SCRIPT, arrays={"shocks": shocks})
         solving, simulated = float(theirs["solving"]), float(theirs["simulating"])
-        ours = standard.pruned.path(standard.steady_state, shocks, standard.variable_rows())[1]
+        ours = standard.stepper.path(standard.steady_state, shocks, standard.variable_rows())[1]
         note = f"The two third-order paths differ by at most {np.abs(ours - theirs['path']).max():.0e}."
     return [
         Row("third-order", third.seconds, "Dynare", solving, 100, third.compile_seconds, note=note),

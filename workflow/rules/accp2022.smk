@@ -96,7 +96,9 @@ paper.table(
     settings=["estimation"],
     inputs={
         **{name: f"estimation/{name}.json" for name in ACCP_ESTIMATES},
-        "bootstrap": [f"estimation/bootstrap/{draw}.json" for draw in range(paper.settings["bootstrap_jobs"])],
+        "bootstrap": [
+            f"estimation/bootstrap/{draw}.json" for draw in range(paper.settings["bootstrap_jobs"])
+        ],
     },
 )
 

@@ -39,7 +39,7 @@ def test_the_standard_third_order_equals_dynare():
     script = "result.path = simult_(M_, options_, oo_.dr.ys, oo_.dr, given.shocks, 3);"
     theirs = dynare.run_dynare(export(BENCHMARK), script, arrays={"shocks": shocks})["path"][:, 1:]
     solution = solve(BENCHMARK, "third-order")
-    ours = solution.pruned.path(solution.steady_state, shocks, solution.variable_rows())[1]
+    ours = solution.stepper.path(solution.steady_state, shocks, solution.variable_rows())[1]
     np.testing.assert_allclose(ours, theirs, rtol=0, atol=1e-8)
 
 

@@ -25,7 +25,7 @@ class Simulation:
     def __init__(self, solution: PerturbationSolution, shocks: np.ndarray, extra: Sequence[str] = ()) -> None:
         self.solution = solution
         rows = solution.variable_rows([*SERIES, *extra])
-        states, series = solution.pruned.path(solution.steady_state, shocks, rows)
+        states, series = solution.stepper.path(solution.steady_state, shocks, rows)
         self.states, self.series = states[:, BURN_IN:], series[:, BURN_IN:]
         self.means = dict(zip(solution.variable_names, solution.means(), strict=True))
 

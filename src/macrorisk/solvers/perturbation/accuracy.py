@@ -12,7 +12,7 @@ _POINTS_AT_ONCE = 1000
 def visited_arguments(solution: PerturbationSolution, shocks: np.ndarray) -> np.ndarray:
     """The lagged states and shocks, (x, periods), along the pruned path under ``shocks``, (periods, k)."""
     states = solution.system.states
-    values = solution.pruned.path(solution.steady_state, shocks, states)[1]
+    values = solution.stepper.path(solution.steady_state, shocks, states)[1]
     return np.vstack([np.hstack([solution.policy[states, :1], values[:, :-1]]), shocks.T])
 
 

@@ -60,6 +60,7 @@ class Layout:
         self._weights = [1] * self.size + [2, 3]
         #: The monomials that stand for the powers of sigma.
         self.sigma: dict[int, Monomial] = {0: (), 2: (self.size,), 3: (self.size + 1,), 4: (self.size,) * 2}
+        self._powers = [power for power in self.sigma if power != 3 or any(skewness)]
         self.states = Basis([1] * states, order)
         self.arguments = Basis([1] * self.size, order)
         self.policy = Basis(self._weights, order)
@@ -102,7 +103,7 @@ class Layout:
             future=basis.variables([*range(first_shock, len(weights)), self.size, self.size + 1]),
             random=np.array(random, dtype=np.int64),
             expectation=expectation,
-            blocks=[self._block(order - power, power) for power in self.sigma if power <= order],
+            blocks=[self._block(order - power, power) for power in self._powers if power <= order],
         )
 
     def _block(self, degree: int, sigma_power: int) -> Block:

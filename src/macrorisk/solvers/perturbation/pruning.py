@@ -8,27 +8,27 @@ gives means and impulse responses in closed form.
 """
 
 from collections import Counter
-from functools import cache, cached_property
+from functools import cache
 from math import factorial, prod
-from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from macrorisk.kernels.cache import kernel
-from macrorisk.kernels.lanes import broadcast, exp, load, store
-from macrorisk.kernels.vector_math import LANES
 from macrorisk.solvers.perturbation.layout import Layout
 from macrorisk.solvers.perturbation.polynomials import Basis, Monomial
 
 
 class Features:
-    """The monomials of ``(s1, u, s2, s3, ...)``, and how they relate to the policy and to the state."""
+    """The monomials of ``(s1, u, s2, s3, ...)``, and how they relate to the policy and to the state.
 
-    def __init__(self, layout: Layout) -> None:
+    The ``merged`` shocks appear in no product.
+    """
+
+    def __init__(self, layout: Layout, merged: tuple[int, ...]) -> None:
         states, size, order = layout.state_count, layout.size, layout.order
         weights = [1] * size + [part for part in range(2, order + 1) for _ in range(states)]
-        self.basis = Basis(weights, order)
+        alone = {states + shock for shock in merged}
+        self.basis = Basis(weights, order, lambda monomial: len(monomial) == 1 or alone.isdisjoint(monomial))
         self.of_state = Basis(weights[:states] + weights[size:], order)
         arguments = [*range(size), *list(range(states)) * (order - 1)]
         monomials = self.basis.monomials
@@ -56,61 +56,25 @@ class Features:
         self.factors = self.basis.positions(monomial[-1:] for monomial in monomials)
         self.ends = np.array([self.basis.count(part) for part in range(1, order + 1)])
 
-
-class Recursion(NamedTuple):
-    """What :func:`advance` needs: the tables of :class:`Features`, and the states' coefficients.
-
-    ``transition`` is (parts, states, features).
-    """
-
-    inputs: np.ndarray
-    parents: np.ndarray
-    factors: np.ndarray
-    ends: np.ndarray
-    transition: np.ndarray
+    def coefficients(self, policy: np.ndarray, states: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The variables' coefficients on the features, and the next state's: (parts, states, features)."""
+        parts = policy[:, self.columns] * self.counts
+        loadings = np.ascontiguousarray(parts.sum(axis=1))
+        loadings[:, 0] += policy[:, 0]
+        return loadings, np.ascontiguousarray(parts[states].transpose(1, 0, 2))
 
 
-class PrunedPolicy:
-    """A pruned policy. Its variables are in the units of the expansion, logs or levels."""
+class ClosedForms:
+    """Expectations under a pruned policy, in the units of the expansion."""
 
     def __init__(self, layout: Layout, policy: np.ndarray, states: np.ndarray) -> None:
         self._layout = layout
-        self._features = features = _features_of(layout)
-        parts = policy[:, features.columns] * features.counts
-        #: The variables' coefficients on the features, (variables, features).
-        self.loadings = np.ascontiguousarray(parts.sum(axis=1))
-        self.loadings[:, 0] += policy[:, 0]
-        transition = np.ascontiguousarray(parts[states].transpose(1, 0, 2))
-        parents = features.basis.parents
-        self.recursion = Recursion(features.inputs, parents, features.factors, features.ends, transition)
-
-    def path(
-        self,
-        start: np.ndarray,
-        shocks: np.ndarray,
-        variables: np.ndarray,
-        in_logs: np.ndarray | None = None,
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """One path from the state ``start`` under ``shocks``, (periods, shocks).
-
-        Returns the state at the end of each period and the ``variables`` of these rows, both with a column
-        for each period. Those marked ``in_logs`` are turned into levels.
-        """
-        periods = len(shocks)
-        padded = np.zeros((shocks.shape[1], -(-periods // LANES) * LANES))
-        padded[:, :periods] = shocks.T
-        states, values = np.empty((len(start), padded.shape[1])), np.empty((len(variables), padded.shape[1]))
-        flags = np.zeros(len(variables)) if in_logs is None else in_logs.astype(float)
-        _path(
-            self.recursion,
-            self.loadings[variables],
-            flags,
-            np.array(start, dtype=float),
-            padded,
-            states,
-            values,
+        self._features = features = features_of(layout, ())
+        self._loadings, transition = features.coefficients(policy, states)
+        # Next period's monomials of the state, in terms of this period's features.
+        self._next_monomials = features.of_state.substitute(
+            transition.reshape(-1, len(features.basis)), features.basis
         )
-        return states[:, :periods], values[:, :periods]
 
     def means(self) -> np.ndarray:
         """The unconditional means of the variables."""
@@ -119,7 +83,7 @@ class PrunedPolicy:
         averaging = csr_array((features.moments, (rows, features.state_parts)))
         transition = self._next_monomials @ averaging
         monomials = np.linalg.solve(np.eye(len(transition) - 1) - transition[1:, 1:], transition[1:, 0])
-        return np.asarray(self.loadings @ (averaging @ np.r_[1.0, monomials]))
+        return np.asarray(self._loadings @ (averaging @ np.r_[1.0, monomials]))
 
     def responses(
         self, states: np.ndarray, shock: int, size: float, horizon: int, weights: np.ndarray | None = None
@@ -139,24 +103,18 @@ class PrunedPolicy:
         for period in range(horizon):
             gaps[period] = gap
             gap = features.moments * (self._next_monomials @ gap)[features.state_parts]
-        return np.asarray(gaps @ self.loadings.T)
-
-    @cached_property
-    def _next_monomials(self) -> np.ndarray:
-        """Next period's monomials of the state in terms of this period's features."""
-        features = self._features
-        parts = self.recursion.transition.reshape(-1, len(features.basis))
-        return features.of_state.substitute(parts, features.basis)
+        return np.asarray(gaps @ self._loadings.T)
 
 
 @cache
-def _features_of(layout: Layout) -> Features:
-    return Features(layout)
+def features_of(layout: Layout, merged: tuple[int, ...]) -> Features:
+    """The features of ``layout``, built once."""
+    return Features(layout, merged)
 
 
 def _given_shock(layout: Layout, shock: int, size: float) -> np.ndarray:
     """The expectation of each feature's shocks when one of them is known to equal ``size``."""
-    parts = _features_of(layout).shock_parts
+    parts = features_of(layout, ()).shock_parts
     moments = {
         part: size ** part.count(shock) * layout.moment(tuple(other for other in part if other != shock))
         for part in set(parts)
@@ -166,109 +124,3 @@ def _given_shock(layout: Layout, shock: int, size: float) -> np.ndarray:
 
 def _repeats(monomial: Monomial) -> int:
     return prod(factorial(power) for power in Counter(monomial).values())
-
-
-@kernel
-def _combine(coefficients: np.ndarray, count: int, features: np.ndarray, out: np.ndarray) -> None:
-    """``out = coefficients[:, :count] @ features[:count]`` for ``LANES`` columns, four rows at a time."""
-    last = len(coefficients) - 1
-    for i in range(0, last + 1, 4):
-        j, k, m = min(i + 1, last), min(i + 2, last), min(i + 3, last)
-        row_i, row_j, row_k, row_m = coefficients[i], coefficients[j], coefficients[k], coefficients[m]
-        sum_i = sum_j = sum_k = sum_m = broadcast(0.0)
-        for f in range(count):
-            feature = load(features, f * LANES)
-            sum_i += row_i[f] * feature
-            sum_j += row_j[f] * feature
-            sum_k += row_k[f] * feature
-            sum_m += row_m[f] * feature
-        store(out, i * LANES, sum_i)
-        store(out, j * LANES, sum_j)
-        store(out, k * LANES, sum_k)
-        store(out, m * LANES, sum_m)
-
-
-@kernel
-def aligned_rows(rows: int) -> np.ndarray:
-    """Ones, (rows, LANES), that start on a cache line; loads that straddle two take twice as long."""
-    memory = np.empty(rows * LANES + 8)
-    first = (-(memory.ctypes.data // 8)) % 8
-    for i in range(len(memory)):
-        memory[i] = 1.0
-    return memory[first : first + rows * LANES].reshape(rows, LANES)
-
-
-@kernel
-def advance(
-    recursion: Recursion,
-    loadings: np.ndarray,
-    in_logs: np.ndarray,
-    chained: bool,
-    features: np.ndarray,
-    next_states: np.ndarray,
-    values: np.ndarray,
-) -> None:
-    """Complete ``features`` from its constant, states and shocks; fill ``next_states`` and ``values``.
-
-    All three have ``LANES`` columns. These are separate paths or, if ``chained``, consecutive periods of
-    which only the first has its state set. The products in part k hold lower parts only, so each part is
-    formed for all periods at once and only its linear recursion goes period by period.
-    """
-    inputs, parents, factors, ends, transition = recursion
-    count = transition.shape[1]
-    first = 1
-    for part in range(len(ends)):
-        for f in range(first, ends[part]):
-            store(
-                features, f * LANES, load(features, parents[f] * LANES) * load(features, factors[f] * LANES)
-            )
-        first = ends[part]
-        own, following = (
-            inputs[part * count : (part + 1) * count],
-            next_states[part * count : (part + 1) * count],
-        )
-        if chained:
-            for f in own:
-                for column in range(1, LANES):
-                    features[f, column] = 0.0
-        _combine(transition[part], first, features, following)
-        if chained:
-            for column in range(1, LANES):
-                for i in range(count):
-                    features[own[i], column] = following[i, column - 1]
-                    value = following[i, column]
-                    for j in range(count):
-                        value += transition[part, i, own[j]] * following[j, column - 1]
-                    following[i, column] = value
-    _combine(loadings, first, features, values)
-    for i in range(len(values)):
-        if in_logs[i]:
-            store(values, i * LANES, exp(load(values, i * LANES)))
-
-
-@kernel
-def _path(
-    recursion: Recursion,
-    loadings: np.ndarray,
-    in_logs: np.ndarray,
-    start: np.ndarray,
-    shocks: np.ndarray,
-    states: np.ndarray,
-    variables: np.ndarray,
-) -> None:
-    inputs, size, periods = recursion.inputs, len(start), shocks.shape[1]
-    features, following, values = (
-        aligned_rows(loadings.shape[1]),
-        aligned_rows(size),
-        aligned_rows(len(loadings)),
-    )
-    for first in range(0, periods, LANES):
-        for i in range(size):
-            features[inputs[i], 0] = following[i, LANES - 1] if first else start[i]
-        for i in range(len(shocks)):
-            store(features, inputs[size + i] * LANES, load(shocks, i * periods + first))
-        advance(recursion, loadings, in_logs, np.bool_(True), features, following, values)
-        for i in range(size):
-            store(states, i * periods + first, load(following, i * LANES))
-        for i in range(len(values)):
-            store(variables, i * periods + first, load(values, i * LANES))

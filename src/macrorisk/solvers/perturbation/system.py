@@ -6,6 +6,7 @@ with a lead. Bounds are slack.
 
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -14,10 +15,13 @@ import symengine as se
 from macrorisk.errors import InputError, ModelError, NoEquilibriumError, unknown_name
 from macrorisk.model.declaration import Model
 from macrorisk.model.expectations import expected_form
-from macrorisk.model.symbolic import symbol
+from macrorisk.model.symbolic import Expr, symbol
 from macrorisk.solvers.cyclic_reduction import first_order_policy
 from macrorisk.solvers.perturbation.polynomials import Basis
 from macrorisk.solvers.perturbation.tape import Tape
+
+#: A larger weight means a state with next to no effect, whose coefficients are mostly rounding error.
+_LARGEST_WEIGHT = 10.0
 
 
 class Linearization(NamedTuple):
@@ -64,7 +68,11 @@ class _Equations:
         ]
         levels = {symbol(name, t): se.exp(symbol(name, t)) for name in model.logs for t in (-1, 0, 1)}
         constants = [symbol(name) for name in (*model.parameters, *model.constants)]
-        self.tape = Tape([(left - right).xreplace(levels) for left, right in sides], inputs, constants)
+        residuals = [(left - right).xreplace(levels) for left, right in sides]
+        self.tape = Tape(residuals, inputs, constants)
+        self.pairs = _joint_pairs(residuals, inputs, len(self.states), len(symbolic.shocks))
+        weights = [se.Integer(0), *(weight for _, weight in self.pairs.values())]
+        self.pair_weights = se.Lambdify(list(map(symbol, model.point_names)), weights, backend="lambda")
         self.left_sides = Tape([left.xreplace(levels) for left, _ in sides], inputs, constants)
         self.basis = Basis([1] * len(inputs), 1)
         self.identity = self.basis.variables(range(len(inputs)))
@@ -76,6 +84,20 @@ class _Equations:
         if label not in self.labels:
             raise InputError(unknown_name("equation", label, self.labels))
         return self.labels.index(label)
+
+
+def _joint_pairs(
+    residuals: list[Expr], inputs: list[Expr], states: int, shocks: int
+) -> dict[int, tuple[int, Expr]]:
+    """Each shock ``e`` that appears only in ``z(-1) + weight*e``, with the state ``z`` and the weight."""
+    homes = {name: [residual for residual in residuals if name in residual.free_symbols] for name in inputs}
+    pairs = {}
+    for (shock, e), (state, z) in product(enumerate(inputs[-shocks:]), enumerate(inputs[:states])):
+        if len(homes[e]) == 1 and homes[e] == homes[z]:
+            weight = homes[e][0].diff(e) / homes[z][0].diff(z)
+            if weight.free_symbols.isdisjoint(inputs):
+                pairs[shock] = (state, weight)
+    return pairs
 
 
 _equations_of = lru_cache(maxsize=32)(_Equations)
@@ -140,6 +162,14 @@ class System:
         matrix = at.current.copy()
         matrix[:, self.states] += at.lead @ slopes[self.forward, : len(self.states)]
         return matrix
+
+    def merged_shocks(self) -> dict[int, tuple[int, float]]:
+        """Each shock ``e`` that appears only in ``z(-1) + weight*e``, with the state ``z`` and the weight."""
+        weights = np.ravel(self._equations.pair_weights(self.point))[1:]
+        pairs = zip(self._equations.pairs.items(), weights, strict=True)
+        return {
+            shock: (state, weight) for (shock, (state, _)), weight in pairs if abs(weight) < _LARGEST_WEIGHT
+        }
 
     def sizes(self) -> np.ndarray:
         """The size of each equation: its left side at the steady state, or one where that is zero."""

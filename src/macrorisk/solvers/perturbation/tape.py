@@ -16,7 +16,7 @@ from macrorisk.errors import ModelError
 from macrorisk.kernels.cache import kernel
 from macrorisk.solvers.perturbation.polynomials import Basis, Products, add_product
 
-# An operation is (code, a, b, c, d), with registers a and b and scalars c and d.
+# An operation is (code, a, b, c, d, out), with registers a, b and out, and scalars c and d.
 _COMBINE, _MULTIPLY, _EXP, _LOG, _POWER = range(5)
 _ONE = 0  # the register that holds the number one
 
@@ -31,8 +31,9 @@ class Tape:
         self._registers: dict[se.Basic, int] = {symbol: 1 + i for i, symbol in enumerate(inputs)}
         self._scalars: dict[se.Basic, int] = {se.Integer(0): 0}
         self._recorded: list[tuple[int, ...]] = []
-        self._outputs = np.array([self._record(expression) for expression in expressions])
-        self._operations = np.array(self._recorded, dtype=np.int64).reshape(-1, 5)
+        outputs = [self._record(expression) for expression in expressions]
+        self._operations, places = _reuse_registers(self._recorded, 1 + len(inputs), outputs)
+        self._outputs, self._size = places[outputs], places.max() + 1
         self._evaluate_scalars = se.Lambdify([*constants, se.Dummy()], list(self._scalars), backend="lambda")
 
     def scalars(self, constants: np.ndarray) -> np.ndarray:
@@ -41,7 +42,7 @@ class Tape:
 
     def expand(self, scalars: np.ndarray, inputs: np.ndarray, basis: Basis) -> np.ndarray:
         """The expressions as polynomials of ``basis``, given the inputs as such: (inputs, len(basis))."""
-        registers = np.empty((1 + len(inputs) + len(self._operations), len(basis)))
+        registers = np.empty((self._size, len(basis)))
         registers[_ONE] = 0.0
         registers[_ONE, 0] = 1.0
         registers[1 : 1 + len(inputs)] = inputs
@@ -50,7 +51,7 @@ class Tape:
 
     def evaluate(self, scalars: np.ndarray, inputs: np.ndarray) -> np.ndarray:
         """The expressions at many points: ``inputs`` is (inputs, points)."""
-        registers = [np.ones(inputs.shape[1:]), *inputs]
+        registers = dict(enumerate([np.ones(inputs.shape[1:]), *inputs]))
         rules = {
             _COMBINE: lambda a, b, c, d: c * a + d * b,
             _MULTIPLY: lambda a, b, c, d: a * b,
@@ -59,8 +60,8 @@ class Tape:
             _POWER: lambda a, b, c, d: a**c,
         }
         with np.errstate(all="ignore"):
-            for code, a, b, c, d in self._recorded:
-                registers.append(rules[code](registers[a], registers[b], scalars[c], scalars[d]))
+            for code, a, b, c, d, out in self._operations.tolist():
+                registers[out] = rules[code](registers[a], registers[b], scalars[c], scalars[d])
         return np.array([registers[output] for output in self._outputs])
 
     def _varies(self, expression: se.Basic) -> bool:
@@ -115,9 +116,26 @@ class Tape:
         return self._emit(_POWER, self._record(base), c=exponent)
 
 
+def _reuse_registers(
+    recorded: list[tuple[int, ...]], given: int, outputs: list[int]
+) -> tuple[np.ndarray, np.ndarray]:
+    """The operations with results in registers that are no longer needed, and each old register's place.
+
+    Few registers stay in the processor's cache.
+    """
+    last_use = {register: row for row, (_, a, b, _, _) in enumerate(recorded) for register in (a, b)}
+    places, operations = list(range(given)), []
+    free: list[int] = []
+    for row, (code, a, b, c, d) in enumerate(recorded):
+        places.append(free.pop() if free else max(places) + 1)
+        operations.append((code, places[a], places[b], c, d, places[-1]))
+        free += [places[used] for used in {a, b} - {_ONE, *outputs} if last_use[used] == row]
+    return np.array(operations, dtype=np.int64).reshape(-1, 6), np.array(places)
+
+
 @kernel
 def _run(operations: np.ndarray, scalars: np.ndarray, products: Products, registers: np.ndarray) -> None:
-    """Fill the last registers, one for each operation.
+    """Carry out the operations.
 
     Let D multiply each monomial by its degree. Then f = exp(a), log(a) and a^c obey Df = f Da, a Df = Da and
     a Df = c f Da. Each gives the coefficients of f in order of degree, at the cost of one product.
@@ -128,7 +146,7 @@ def _run(operations: np.ndarray, scalars: np.ndarray, products: Products, regist
         code = operations[row, 0]
         a, b = registers[operations[row, 1]], registers[operations[row, 2]]
         c, d = scalars[operations[row, 3]], scalars[operations[row, 4]]
-        out = registers[len(registers) - len(operations) + row]
+        out = registers[operations[row, 5]]
         if code == _COMBINE:
             for i in range(size):
                 out[i] = c * a[i] + d * b[i]
