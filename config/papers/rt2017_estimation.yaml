@@ -6,7 +6,7 @@ laptop:
   filters: 1
   combine: mean
   sampler: adaptive
-  adaptive: {effective_draws: 1000, runs: 2, chains: 2, max_evaluations: 30000}
+  adaptive: {effective_draws: 600, runs: 2, chains: 2, max_evaluations: 30000}
   random-walk: # appendix D.1
     prior_draws: 5000
     top_share: 0.1

@@ -1,5 +1,6 @@
 """The estimation of the baseline model (section 4.2). Its exhibits are apart, so restyling reruns nothing."""
 
+from macrorisk.errors import InputError
 from macrorisk.estimation.estimate import estimate
 from macrorisk.estimation.workers import failing_together, mpi_world
 from macrorisk.papers.rt2017.data import observables
@@ -11,6 +12,11 @@ def posterior(job: Job) -> None:
     """Sample from the priors alone: the published estimates are neither a start nor a proposal."""
     settings = job.settings
     mpi = settings["ranks"] > 1
+    if mpi and mpi_world().size != settings["ranks"]:
+        raise InputError(
+            f"{settings['ranks']} ranks were asked for, but MPI sees {mpi_world().size}: the launcher does not "
+            "match mpi4py's MPI library. Name the right one in MACRORISK_MPI_LAUNCHER."
+        )
     with failing_together(mpi):
         data = observables(job.data, settings["sample"])
     result = estimate(
