@@ -82,7 +82,9 @@ def test_missing_data_skips_only_its_exhibits_until_it_arrives(project):
 
 
 def test_a_change_reruns_what_it_affects_and_nothing_else(project):
-    project.run("everything")
+    output = project.run("everything")
+    assert "progress of a chain" in output and "progress of the draws" not in output
+    assert "progress of the draws" in (project.folder / "logs/toy/draws.npz.log").read_text()
     assert project.rules_run() == {"scorecard"}
     assert project.scorecard()["posterior"]["status"] == "match"
 

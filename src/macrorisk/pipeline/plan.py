@@ -92,7 +92,7 @@ class Plan:
         return {
             "runtime": step.minutes,
             "mem_mb_per_cpu": -(-step.memory_mb // step.threads),
-            "mpi": "mpiexec",
+            "mpi": _mpi_launcher(),
             "tasks": step.ranks,
         }
 
@@ -100,15 +100,6 @@ class Plan:
         """Short exhibits share cluster jobs."""
         short = step.is_exhibit and not step.estimation and step.minutes <= _SHORT_JOB_MINUTES
         return "exhibits" if short and step.ranks == 1 else None
-
-    def command(self, step: Step) -> str:
-        """An estimation shows its progress; any other job shows its log only if it fails."""
-        launcher = "{resources.mpi} -n {resources.tasks} " if step.ranks > 1 else ""
-        arguments = "{params.job:q} {params.data:q} {threads} {output:q} {input:q}"
-        call = f"{launcher}python -m macrorisk.pipeline {arguments}"
-        if step.estimation:
-            return call + " 2>&1 | tee {log:q}"
-        return call + " > {log:q} 2>&1 || (tail -n 25 {log:q} >&2; exit 1)"
 
     def job(self, step: Step, wildcards: Mapping[str, str]) -> str:
         """All that decides a job's result apart from its input files, as JSON. A change reruns the job."""
@@ -185,6 +176,12 @@ class Plan:
 def prefer_this_python() -> None:
     """Make ``python`` and ``mpiexec`` in a rule those of Snakemake's environment, activated or not."""
     os.environ["PATH"] = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
+
+
+def _mpi_launcher() -> str:
+    """The SLURM executor hides the list of nodes from a job, so only ``srun`` can reach them all."""
+    default = "srun --mpi=pmi2" if "SLURM_JOB_ID" in os.environ else "mpiexec"
+    return os.environ.get("MACRORISK_MPI_LAUNCHER") or default
 
 
 def _paper_of(section: str) -> str:

@@ -13,7 +13,7 @@ from macrorisk.model.declaration import Model
 from macrorisk.papers.nig2018.model import GREAT_RECESSION_GDP, NIG, state_with
 from macrorisk.pipeline.job import Job
 from macrorisk.solvers import solve
-from macrorisk.solvers.global_solver.solution import GlobalSolution, load
+from macrorisk.solvers.global_solver.solution import GlobalSolution, load_solution
 from macrorisk.solvers.solution import Solution
 
 HORIZONS = (1, 2, 3, 4, 8, 12, 16, 20)
@@ -31,16 +31,16 @@ def solution_step(job: Job) -> None:
 
 
 def shares_step(job: Job) -> pd.DataFrame:
-    solution = load(job.inputs["solution"], NIG)
+    solution = load_solution(job.inputs["solution"], NIG)
     return shares(solution, ("steady-state", "great-recession"), job.settings["fevd"], job.seed)
 
 
 def statistics_step(job: Job) -> pd.DataFrame:
-    return statistics(load(job.inputs["solution"], NIG), job.settings["simulation"], job.seed)
+    return statistics(load_solution(job.inputs["solution"], NIG), job.settings["simulation"], job.seed)
 
 
 def responses_step(job: Job) -> pd.DataFrame:
-    solution = load(job.inputs["solution"], NIG)
+    solution = load_solution(job.inputs["solution"], NIG)
     options = {"variables": ("interest_rate", "gdp", "inflation"), "seed": job.seed, **job.settings["girf"]}
     return pd.concat(
         girf(solution, shock, state=state_named(solution, state), **options).assign(state=state, shock=shock)

@@ -7,6 +7,7 @@ from macrorisk.reporting.exhibits import Figure, Score, Table
 
 
 def draws(job):
+    print("progress of the draws")
     mean = job.parameters.get("mean", 1.0)
     return {"x": np.random.default_rng(job.seed).normal(mean, 0.01, job.settings["draws"])}
 
@@ -28,6 +29,7 @@ def figure1(job):
 
 
 def chain(job):
+    print("progress of a chain")
     return {"mean": 2.0 + int(job.wildcards["chain"])}
 
 
