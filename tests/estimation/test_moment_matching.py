@@ -45,3 +45,13 @@ def test_a_bad_start_is_refused():
         match_moments(autocovariances, np.ones(4), np.ones(4), {"rho": 0.5, "sigma": 9.0}, BOUNDS)
     with pytest.raises(NoEquilibriumError, match="unit root"):
         match_moments(autocovariances, np.ones(4), np.ones(4), {"rho": 1.2, "sigma": 1.0}, BOUNDS)
+
+
+def test_a_search_that_runs_into_a_region_without_a_solution_stops_at_its_edge():
+    def moments(parameters):
+        if parameters["x"] > 0.5:
+            raise NoEquilibriumError("beyond the edge")
+        return np.array([parameters["x"]])
+
+    estimate = match_moments(moments, np.ones(1), np.ones(1), {"x": 0.5}, {"x": (0, 2)})
+    assert (estimate.parameters["x"], estimate.objective, estimate.converged) == (0.5, 0.25, False)

@@ -177,6 +177,14 @@ def test_risk_can_break_the_blanchard_kahn_condition():
         solve(LOGNORMAL, "risky", {"sd": 0.3})
 
 
+def test_a_warm_start_changes_the_work_and_not_the_solution():
+    cold = solve(GROWTH, "risky", {"sd": 0.1001}, tolerance=1e-11)
+    near = solve(GROWTH, "risky", {"sd": 0.1}, tolerance=1e-11)
+    warm = solve(GROWTH, "risky", {"sd": 0.1001}, tolerance=1e-11, start=near)
+    np.testing.assert_allclose(warm.policy, cold.policy, atol=1e-9)
+    assert warm.diagnostics["iterations"] < cold.diagnostics["iterations"]
+
+
 def test_a_model_needs_neither_states_nor_leads():
     static = Model("static", "y", {"noise": "e"}, {}, {"y": "y = exp(e)"})
     for solver in ("third-order", "risky"):

@@ -7,6 +7,7 @@ moments must use the same random numbers at every call, and should vary smoothly
 """
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,12 @@ Moments = Callable[[dict[str, float]], np.ndarray]
 _DIFFERENCE_STEP = 1e-5
 #: The search has converged when this many iterations together gain less than its tolerance.
 _PATIENCE = 3
+#: The search gives up after this many trials in a row without a solution; each is four times shorter.
+_MAX_FAILURES = 20
+
+
+class _Cornered(Exception):
+    """Every step from the best point so far, however short, has no solution."""
 
 
 class MomentEstimate(NamedTuple):
@@ -57,7 +64,7 @@ def match_moments(
             )
     if not (np.isfinite(targets).all() and np.isfinite(weights).all() and (weights >= 0).all()):
         raise InputError("The targets must be finite, and their weights finite and not negative.")
-    evaluations = 0
+    evaluations = failures = 0
 
     def parameters_at(position: np.ndarray) -> dict[str, float]:
         return {**start, **dict(zip(names, (lower + position * (upper - lower)).tolist(), strict=True))}
@@ -73,27 +80,34 @@ def match_moments(
         except NoEquilibriumError:
             return np.full(len(targets), np.inf)
 
-    first = (np.array([start[name] for name in names]) - lower) / (upper - lower)
-    objectives = [float((gaps(first) ** 2).sum())]
+    def trial(position: np.ndarray) -> np.ndarray:
+        nonlocal failures
+        found = gaps_or_infinity(position)
+        failures = 0 if np.isfinite(found).all() else failures + 1
+        if failures > _MAX_FAILURES:
+            raise _Cornered
+        return found
+
+    best = (np.array([start[name] for name in names]) - lower) / (upper - lower)
+    objectives = [float((gaps(best) ** 2).sum())]
     if not np.isfinite(objectives[0]):
         raise InputError("The moments are not finite at the starting values.")
 
     def stop_when_settled(intermediate_result: OptimizeResult) -> None:
-        objectives.append(2 * intermediate_result.cost)
+        best[:] = intermediate_result.x
+        objectives.append(float(2 * intermediate_result.cost))
         if _settled(objectives, tolerance) or len(objectives) > max_iterations:
             raise StopIteration
 
-    found = least_squares(
-        gaps_or_infinity,
-        first,
-        jac=lambda position: _jacobian(gaps_or_infinity, position),
-        bounds=(0.0, 1.0),
-        callback=stop_when_settled,
-    )
-    at_bounds = [name for name, place in zip(names, found.x, strict=True) if min(place, 1 - place) < 1e-3]
-    converged = bool(found.status > 0 or _settled(objectives, tolerance))
+    try:
+        jacobian = partial(_jacobian, gaps_or_infinity)
+        found = least_squares(trial, best.copy(), jacobian, bounds=(0.0, 1.0), callback=stop_when_settled)
+        converged = bool(found.status > 0 or _settled(objectives, tolerance))
+    except _Cornered:
+        converged = False
+    at_bounds = [name for name, place in zip(names, best, strict=True) if min(place, 1 - place) < 1e-3]
     return MomentEstimate(
-        parameters_at(found.x), float(2 * found.cost), objectives[0], converged, evaluations, at_bounds
+        parameters_at(best), objectives[-1], objectives[0], converged, evaluations, at_bounds
     )
 
 

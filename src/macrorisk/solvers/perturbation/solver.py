@@ -1,10 +1,11 @@
 """The entry point of the perturbation solvers."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 
 import numpy as np
 
-from macrorisk.errors import InputError, unknown_name
+from macrorisk.errors import InputError, NoEquilibriumError, unknown_name
 from macrorisk.model.declaration import Model
 from macrorisk.solvers.perturbation.layout import HIGHEST_ORDER, layout_for
 from macrorisk.solvers.perturbation.risky import expand_at_risky_steady_state
@@ -59,7 +60,10 @@ def solve(
         at = system.linearize(system.steady_state)
         policy = expand(system, layout, at, system.slopes(at), solve_for_sigma=True).policy
         return PerturbationSolution(system, layout, policy)
-    found = expand_at_risky_steady_state(
-        system, layout, tolerance, max_iterations, start.risky if start else None
-    )
+    found = None
+    if start is not None and start.risky is not None:
+        # A start that is too far away can fail where a fresh one succeeds.
+        with suppress(NoEquilibriumError):
+            found = expand_at_risky_steady_state(system, layout, tolerance, max_iterations, start.risky)
+    found = found or expand_at_risky_steady_state(system, layout, tolerance, max_iterations)
     return PerturbationSolution(system, layout, found.policy, found)
