@@ -33,7 +33,9 @@ paper.step(
 paper.table(
     "table5", "spells:table5", title="Spells at the bound", inputs=ART_SPELLS, settings=["simulated_quarters"]
 )
-paper.figure("figure5", "spells:figure5", title="Lengths of spells at the bound", inputs=ART_SPELLS, settings=[])
+paper.figure(
+    "figure5", "spells:figure5", title="Lengths of spells at the bound", inputs=ART_SPELLS, settings=[]
+)
 
 # The Monte Carlo study. A batch holds the data sets first to last of one block, for some spell lengths.
 ART_BATCH = "{generator}/{design}/{estimator}/{spells}q-{block}-{first}-{last}.csv"
@@ -129,11 +131,21 @@ ART_TRUE_FORECASTS = {"truth": [f"forecasts/{block}.csv" for block in ART_BLOCKS
 for name, function, title, truth in [
     ("figure1", "forecast_example", "A forecast of the nominal rate and its score", {}),
     ("figure2", "recession", "A recession without misspecification", {"truth": "responses/small.csv"}),
-    ("figure3", "impulse_responses", "Impulse responses in a severe recession", {"truth": "responses/medium.csv"}),
+    (
+        "figure3",
+        "impulse_responses",
+        "Impulse responses in a severe recession",
+        {"truth": "responses/medium.csv"},
+    ),
     ("figure4", "notional_rates", "Filtered notional rates in a 30-quarter spell", {}),
     ("main-figure1", "notional_accuracy", "Accuracy of the filtered notional rate", {}),
     ("main-figure2", "expected_spells", "Expected spells, estimated against true", ART_TRUE_FORECASTS),
-    ("main-figure3", "recession", "A recession in the true and estimated models", {"truth": "responses/medium.csv"}),
+    (
+        "main-figure3",
+        "recession",
+        "A recession in the true and estimated models",
+        {"truth": "responses/medium.csv"},
+    ),
     ("main-figure4", "forecast_accuracy", "Accuracy of forecasts before a spell", ART_TRUE_FORECASTS),
 ]:
     paper.figure(

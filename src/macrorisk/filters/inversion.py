@@ -193,7 +193,7 @@ def _invert(
         first, skipped = np.int64(0), -1
         if bounded >= 0:
             if distance + (data[t, bounded] - levels[rows[bounded]]) / slope > _TOLERANCE * distance:
-                first = 1
+                first = np.int64(1)
             elif dropped < 0:
                 return _UNKNOWN_SHOCK, t, 0.0, variables, shocks
             else:

@@ -53,9 +53,9 @@ def true_responses(job: Job) -> pd.DataFrame:
 def true_forecasts(job: Job) -> pd.DataFrame:
     """The data generator's own expected spells and forecast scores, from the true states of one block."""
     solution, block, draws = load_generator(job, "medium"), job.load("block"), job.settings["draws"]
-    frames = []
+    first, frames = BLOCK * int(job.wildcards["block"]), []
     for spell in filter(None, block["spells"].tolist()):
-        for number in BLOCK * int(job.wildcards["block"]) + np.arange(BLOCK):
+        for number in range(first, first + BLOCK):
             truth, seed = sample(block, spell, number, beyond=True), job.seed_for("forecasts", spell, number)
             states = truth[list(solution.state_names)].to_numpy()[:QUARTERS].T
             rows = [

@@ -74,7 +74,10 @@ def _nonlinear_posterior(
     if options["sampler"] == "adaptive":
         censored = data.assign(i=data["i"].where(data["i"] > model.parameters["lower_bound"]))
         guide = _of_estimated(model, kalman.KalmanFilter(model, censored, error_sd))
-        trial = options | {"max_evaluations": options["max_evaluations"] // 4, "moves": "importance"}
+        trial: dict[str, Any] = options | {
+            "max_evaluations": options["max_evaluations"] // 4,
+            "moves": "importance",
+        }
         with contextlib.suppress(NoEquilibriumError):
             guided = sample_posterior(exact, model.priors, surrogate=guide, **trial)
             if guided.ess.min() >= options["effective_draws"]:
