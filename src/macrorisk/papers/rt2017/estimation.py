@@ -14,8 +14,8 @@ def posterior(job: Job) -> None:
     mpi = settings["ranks"] > 1
     if mpi and mpi_world().size != settings["ranks"]:
         raise InputError(
-            f"{settings['ranks']} ranks were asked for, but MPI sees {mpi_world().size}: the launcher does not "
-            "match mpi4py's MPI library. Name the right one in MACRORISK_MPI_LAUNCHER."
+            f"{settings['ranks']} ranks were asked for, but MPI sees {mpi_world().size}: the launcher "
+            "does not match mpi4py's MPI library. Name the right one in MACRORISK_MPI_LAUNCHER."
         )
     with failing_together(mpi):
         data = observables(job.data, settings["sample"])
