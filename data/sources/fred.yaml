@@ -74,6 +74,8 @@ A007RA3Q086SBEA-2016:
   editions:
     - {file: bea/nipa_quarterly_2016-10.csv, vintage: BEA October 2016, columns: {A007RA3Q086SBEA: A007RA3}}
     - {fred: A007RA3Q086SBEA, as_of: "2016-10-31"}
+    # Real fixed investment, which is the quantity index up to scale.
+    - {file: fred-qd/2026-02.csv, format: fred-panel, vintage: FRED-QD 2026-02, columns: {A007RA3Q086SBEA: FPIx}}
     - {fred: A007RA3Q086SBEA}
 PCND-2016:
   title: Nominal consumption of nondurables, 2016 vintage
