@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from macrorisk.analysis.euler import EulerEquation, decompose
-from macrorisk.errors import FilterError
+from macrorisk.errors import FilterError, InputError
 from macrorisk.filters.particle import particle_filter
 from macrorisk.papers.rt2017.data import measurement_errors, observables
 from macrorisk.papers.rt2017.economies import load_economy
@@ -19,6 +19,7 @@ from macrorisk.papers.rt2017.terms import HORIZON, TERM_NAMES, by_run
 from macrorisk.pipeline.job import Job
 from macrorisk.solvers.solution import Solution
 
+_DISCUSSED = ("1998Q1", "2011Q4")
 _TRACKED = ("g", "s", "vol_g", "vol_s", "mp")
 _NEWTON_STEPS, _DIFFERENCE, _TOLERANCE = 30, 1e-4, 1e-8
 
@@ -38,6 +39,8 @@ def filter_runs(solution: Solution, job: Job, settings: Mapping[str, Any]) -> pd
     """A row for each run and quarter: the median states, shocks and observables, and the filter's health."""
     model = solution.model
     data = observables(job.data, job.settings["sample"], investment="dlog_investment" in model.observables)
+    if str(data.index[0]) > _DISCUSSED[0] or str(data.index[-1]) < _DISCUSSED[1]:
+        raise InputError(f"rt2017.sample must include {' to '.join(_DISCUSSED)}, which the exhibits discuss.")
     errors = {**measurement_errors(data), **model.measurement_error}
     runs = []
     for run in range(settings["runs"]):
