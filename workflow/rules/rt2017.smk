@@ -139,6 +139,7 @@ paper.table(
     estimates={"draws": "posterior.nc"},
     settings=["sample", "grid", "simulations", "posterior_draws"],
     minutes=120 if RT_PAPER_SCALE else 10,
+    memory_mb=8000 if RT_PAPER_SCALE else 2000,
 )
 paper.table(
     "euler-terms",

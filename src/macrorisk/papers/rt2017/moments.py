@@ -12,7 +12,7 @@ from macrorisk.pipeline.job import Job
 from macrorisk.reporting.exhibits import Score, Table
 
 _SERIES = {"gdp_growth": "GDP growth", "inflation": "inflation", "interest_rate": "interest rate"}
-_BATCHES = 10
+_BATCHES, _SAMPLES_AT_ONCE = 10, 10_000
 
 
 def sample_moments(samples: np.ndarray) -> pd.DataFrame:
@@ -42,8 +42,9 @@ def table3(job: Job) -> Table:
         solutions = (solve_economy("baseline", draw, job.settings["grid"], start=central) for draw in draws)
         count, origin = len(draws), f"{len(draws)} draws from our posterior"
     else:
-        solutions = (central for _ in range(_BATCHES))
-        count, origin = _BATCHES, "the published posterior means, so the bands omit parameter uncertainty"
+        count = max(_BATCHES, job.settings["simulations"] // _SAMPLES_AT_ONCE)
+        solutions = (central for _ in range(count))
+        origin = "the published posterior means, so the bands omit parameter uncertainty"
     size = max(1, job.settings["simulations"] // count)
     batches = [
         sample_moments(
