@@ -50,7 +50,8 @@ def enumerate_histories(system, observations):
     weights, indicators, states = [], [], []
     for history in product(range(regimes), repeat=periods + 1):
         mean, root = system.start_means[history[0]], np.zeros((n, n + periods * k))
-        root[:, :n] = np.linalg.cholesky(system.start_covariances[history[0]])
+        variances, axes = np.linalg.eigh(system.start_covariances[history[0]])
+        root[:, :n] = axes * np.sqrt(np.maximum(variances, 0))
         means, roots = [], []
         for t, regime in enumerate(history[1:]):
             means.append(system.loading @ mean + system.constants[regime])

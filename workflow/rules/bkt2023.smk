@@ -15,10 +15,15 @@ BKT_UNCERTAINTY = [
 ]
 BKT_OBSERVED = {"observables": "observables.csv"}
 BKT_ESTIMATES = {"estimates": "estimates.csv"}
-BKT_STARTS = ["published", *(f"prior{number + 1}" for number in range(paper.settings["mode"]["prior_starts"]))]
+BKT_STARTS = [
+    "published",
+    *(f"prior{number + 1}" for number in range(paper.settings["mode"]["prior_starts"])),
+]
 BKT_MODES = {"modes": [f"modes/{start}.json" for start in BKT_STARTS]}
 
-paper.step("observables", "observables:build", output="observables.csv", data=BKT_SOURCES, settings=["observables"])
+paper.step(
+    "observables", "observables:build", output="observables.csv", data=BKT_SOURCES, settings=["observables"]
+)
 paper.step(
     "mode",
     "estimation:local_mode",
@@ -38,11 +43,19 @@ paper.step(
     minutes=paper.settings["minutes"],
 )
 paper.step(
-    "estimates", "estimates:posterior_means", output="estimates.csv", inputs={"draws": "posterior.nc"}, settings=[]
+    "estimates",
+    "estimates:posterior_means",
+    output="estimates.csv",
+    inputs={"draws": "posterior.nc"},
+    settings=[],
 )
 
 paper.figure(
-    "figure1", "facts:figure1", title="Measures of uncertainty", data=BKT_UNCERTAINTY, settings=["observables"]
+    "figure1",
+    "facts:figure1",
+    title="Measures of uncertainty",
+    data=BKT_UNCERTAINTY,
+    settings=["observables"],
 )
 paper.figure(
     "figure2",

@@ -31,11 +31,10 @@ properties:
       prior_starts: {type: integer, minimum: 0, description: Searches besides the one from the published means.}
       iterations: {$ref: "#/$defs/count", description: Most BFGS steps of a search.}
   posterior:
-    description: Settings of the adaptive sampler.
+    description: The chains stop when every parameter has the effective draws, or at the most evaluations.
     type: object
     properties:
       effective_draws: {$ref: "#/$defs/count"}
-      runs: {$ref: "#/$defs/count"}
       chains: {$ref: "#/$defs/count"}
       max_evaluations: {$ref: "#/$defs/count"}
   threads: {$ref: "#/$defs/count", description: Processes of the sampler.}

@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from macrorisk.errors import NoEquilibriumError
 
-Array = NDArray[np.float64]
+Array = np.ndarray
 
 _MAX_DOUBLINGS = 40
 _ROUNDING = 1e-11
@@ -72,7 +72,7 @@ class SwitchingRule:
         dynamics, back = self.loading[self.states], self._backward
         regimes, n = len(back), len(dynamics)
         system = np.eye(regimes * n) - (back[:, None, :, None] * dynamics[:, None]).reshape(2 * [regimes * n])
-        means: Array = np.linalg.solve(system, self.constants[:, self.states].ravel()).reshape(regimes, n)
+        means = np.linalg.solve(system, self.constants[:, self.states].ravel()).reshape(regimes, n)
         covariances = self._fresh_covariances(self.states, means)
         for _ in range(_MAX_DOUBLINGS):
             if np.vdot(dynamics, dynamics) < 1e-16:

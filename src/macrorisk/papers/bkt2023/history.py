@@ -139,7 +139,7 @@ def figure6(job: Job) -> Figure:
 
 def price_index(job: Job) -> Table:
     """The markup shock that each inflation series implies; likelihoods of different data do not compare."""
-    free = ["sigma_chi", "rho_chi", "error_inflation"]
+    free = ["sigma_chi", "rho_chi"]
     errors = [name for name in MODEL.parameters if name.startswith("error_")]
     rows = {}
     for index in PRICE_INDEXES:
@@ -152,13 +152,12 @@ def price_index(job: Job) -> Table:
             return -kim(MODEL.parameter_vector(values)) - prior
 
         start = np.log([MODEL.priors[name].mean for name in free])
-        mode = np.exp(minimize(loss, start, method="L-BFGS-B", bounds=[(-9, -0.1)] * 3).x)
+        mode = np.exp(minimize(loss, start, method="L-BFGS-B", bounds=[(-9, -0.1)] * 2).x)
         rows[_INDEX_NAMES[index]] = {
             ("Inflation", "S.d."): data["inflation"].std(),
             ("Inflation", "Autocorrelation"): data["inflation"].autocorr(),
             ("Markup shock", "100 σ"): 100 * mode[0],
             ("Markup shock", "ρ"): mode[1],
-            ("Inflation's error", "S.d."): mode[2] / 4,
             **{
                 ("Log likelihood, errors in percent", unit): kim(
                     MODEL.parameter_vector({name: MODEL.parameters[name] / factor for name in errors})
@@ -169,8 +168,8 @@ def price_index(job: Job) -> Table:
     display = pd.DataFrame(rows).T
     tidy = display.set_axis([": ".join(pair) for pair in display], axis=1).rename_axis("price_index")
     notes = (
-        "Not in the article, which does not name its price index. The markup shock's parameters and "
-        "inflation's error (percent a quarter) are at their mode given the published means of all others. "
+        "Not in the article, which does not name its price index. The markup shock's parameters are "
+        "at their posterior mode given the published means of all others. "
         "Log likelihoods are at the published means, with Table 1's measurement errors read in either unit."
     )
     return Table(tidy, display, digits=3, notes=notes)

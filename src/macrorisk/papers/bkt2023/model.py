@@ -75,7 +75,7 @@ OPEN_CHOICES = {
     "rate_follows_target": 1.0,  # log(R*/R_ss) is this multiple of pistar
     "labor_ss": 1.0,
     "rho_g": 0.98,
-    "Upsilon": 1.0051,  # the mean quarterly fall in the relative price of investment, 1984Q2 to 2019Q4
+    "Upsilon": 1.0052,  # the mean quarterly fall in the relative price of investment, 1984Q2 to 2019Q4
 }
 
 OBSERVABLES = (

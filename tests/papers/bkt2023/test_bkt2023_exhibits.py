@@ -1,0 +1,136 @@
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+
+from macrorisk import solve
+from macrorisk.data.store import DataStore
+from macrorisk.estimation.joint_prior import JointPrior
+from macrorisk.estimation.posterior import Posterior
+from macrorisk.estimation.priors import Normal
+from macrorisk.estimation.progress import Progress
+from macrorisk.estimation.target import Target
+from macrorisk.estimation.workers import run_on_cores
+from macrorisk.filters import likelihood
+from macrorisk.papers.bkt2023 import estimates, history, responses, tables
+from macrorisk.papers.bkt2023.estimation import (
+    MOMENT_PRIORS,
+    PARAMETER_PRIORS,
+    laplace_proposal,
+    penalized_likelihood,
+)
+from macrorisk.papers.bkt2023.model import MODEL, OBSERVABLES
+from macrorisk.papers.bkt2023.observables import PANEL, observables
+from macrorisk.pipeline.job import Job, save_value
+from macrorisk.reporting.scorecard import read_published
+
+ROOT = Path(__file__).parents[3]
+PUBLISHED = read_published([ROOT / "data/published/bkt2023.csv"])
+SETTINGS = yaml.safe_load((ROOT / "config/papers/bkt2023.yaml").read_text())["laptop"]
+SMALL = {**SETTINGS, "cycle": {**SETTINGS["cycle"], "simulations": 10, "quarters": 40}, "band_draws": 8}
+MEANS = np.array([MODEL.parameters[name] for name in PARAMETER_PRIORS])
+
+
+@pytest.fixture(scope="module")
+def simulated():
+    solution = solve(MODEL)
+    shocks = np.random.default_rng(0).normal(size=(60, 9, 1))
+    values = solution.paths(solution.resting_state("high-low"), shocks, OBSERVABLES)[0][:, :, 0]
+    return pd.DataFrame(values, pd.period_range("2000Q1", periods=60, freq="Q", name="quarter"), OBSERVABLES)
+
+
+@pytest.fixture(scope="module")
+def job(tmp_path_factory, simulated):
+    folder = tmp_path_factory.mktemp("bkt2023")
+    inputs = {
+        "observables": folder / "data.csv",
+        "draws": folder / "draws.nc",
+        "modes": [folder / "mode.json"],
+    }
+    save_value(simulated, inputs["observables"])
+    draws = MEANS * (1 + 1e-4 * np.random.default_rng(0).normal(size=(2, 20, len(MEANS))))
+    details = {"method": "a test", "evaluations": 40, "no_equilibrium": 0, "filter_failures": 0}
+    Posterior(tuple(PARAMETER_PRIORS), draws, {**details, "surrogate_evaluations": 0}).save(inputs["draws"])
+    mode = {"log_posterior": 0.0, "parameters": dict(zip(PARAMETER_PRIORS, MEANS, strict=True))}
+    save_value(mode, inputs["modes"][0])
+    return Job(settings=SMALL, inputs=inputs)
+
+
+@pytest.mark.parametrize(
+    "exhibit",
+    [
+        *(getattr(tables, f"table{number}") for number in (2, 3, 4, 5)),
+        *(getattr(responses, f"figure{number}") for number in (5, 7, 8, 9, 10, 11)),
+        *(getattr(history, f"figure{number}") for number in (3, 4, 6)),
+    ],
+)
+def test_every_published_item_is_scored(job, exhibit):
+    wanted = {row.item for row in PUBLISHED if row.exhibit == exhibit.__name__ and row.kind != "input"}
+    assert wanted
+    assert wanted <= {score.item for score in exhibit(job).scores}
+
+
+def test_table1_is_in_the_published_units_and_flags_a_short_run(job):
+    scores = {score.item: score for score in estimates.table1(job).scores}
+    rows = [row for row in PUBLISHED if row.exhibit == "table1" and row.kind != "input"]
+    assert all(scores[row.item].uninformative for row in rows)
+    means = [row for row in rows if row.item.endswith(" mean") and not row.item.startswith("mean_")]
+    assert len(means) == len(PARAMETER_PRIORS)
+    for row in means:
+        assert scores[row.item].value == pytest.approx(float(row.published), rel=1e-3), row.item
+
+
+def test_figure7_has_bands_around_the_median_given_draws(job):
+    data = responses.figure7(job).data
+    assert (data["q05"] <= data["response"]).all()
+    assert (data["response"] < data["q95"]).all()
+
+
+def test_the_priors_on_means_enter_the_target(simulated):
+    solution = solve(MODEL)
+    expected = likelihood(MODEL, simulated)(MODEL.parameter_vector(), 0)
+    expected += sum(prior.log_density(solution) for prior in MOMENT_PRIORS.values())
+    assert penalized_likelihood(simulated)(MEANS, 0) == pytest.approx(expected)
+
+
+class SteadyGrowth:
+    """A store in which each series grows at its own constant rate, in percent a year."""
+
+    def __init__(self, rates):
+        self.rates = rates
+
+    def quarterly(self, name, column=None, *, start, end):
+        index = pd.period_range(start, end, freq="Q")
+        return pd.Series(np.exp(self.rates.get(column or name, 0) / 400 * np.arange(len(index))), index)
+
+
+def test_observables_are_annualized_and_per_head():
+    rates = {"GDPC1": 3, "CNP16OV": 1, "CPIAUCSL": 4, "PCNDx": 2, "PCESVx": 2, "PCDGx": 8, "GPDICTPI": 8}
+    data = observables(SteadyGrowth(rates), "1990Q1", "1991Q4")
+    assert list(data) == list(OBSERVABLES)
+    assert (str(data.index[0]), len(data)) == ("1990Q1", 8)
+    # Nominal spending on the two kinds of investment is equal throughout, so each has half the weight.
+    np.testing.assert_allclose(data.iloc[:, [0, 1, 3, 4, 5]], np.tile([2, 4, 1, 3, 4], (8, 1)))
+
+
+def test_upsilon_is_the_mean_fall_in_the_price_of_investment(tmp_path):
+    store = DataStore(tmp_path, offline=True)
+    if not all(map(store.available, (PANEL, "CNP16OV", "liu-wu-yields"))):
+        pytest.skip("needs the data mirror")
+    growth = observables(store, **SETTINGS["observables"])["investment_price_growth"]
+    assert np.exp(-growth.mean() / 400) == pytest.approx(MODEL.parameters["Upsilon"], abs=5e-5)
+
+
+def test_the_laplace_proposal_of_a_normal_posterior_is_exact():
+    precision = np.array([[50.0, 30.0, 0.0], [30.0, 40.0, -5.0], [0.0, -5.0, 10.0]])
+    prior = JointPrior(dict.fromkeys("abc", Normal(0, 2)))
+
+    def fit(workers):
+        return laplace_proposal(
+            Target(prior, workers, 0, Progress(False)), np.zeros(3), np.random.default_rng(0)
+        )
+
+    factor = run_on_cores(fit, [lambda point, seed: -point @ precision @ point / 2], 1).factor
+    np.testing.assert_allclose(factor @ factor.T, np.linalg.inv(precision + np.eye(3) / 4), rtol=1e-5)
