@@ -55,7 +55,7 @@ def project(tmp_path):
 
 def test_missing_data_skips_only_its_exhibits_until_it_arrives(project):
     output = project.run()
-    assert re.search(r"Skipped for want of data.*toy: figure1.*FEDFUNDS.*To get it", output, re.DOTALL)
+    assert re.search(r"FEDFUNDS.*To get it.*Skipped for want of data.*toy: figure1$", output, re.DOTALL)
     rows = project.scorecard()
     assert [row["status"] for row in rows.values()] == ["match", "differs", "not-run", "not-run"]
     assert "FEDFUNDS" in rows["highest rate"]["note"]

@@ -94,11 +94,10 @@ class Targets:
         skipped = self.skipped(self._plan.papers)
         if not skipped["exhibits"]:
             return ""
-        lines = [
-            *(f"  {line}" for line in skipped["exhibits"]),
-            *(f"- {line}" for line in skipped["remedies"]),
-        ]
-        return "\n".join(["Skipped for want of data (the next run tries again):", *lines])
+        # The remedies can fill a screen, so the summary comes last.
+        remedies = "".join(f"- {line}\n" for line in skipped["remedies"])
+        exhibits = "".join(f"\n  {line}" for line in skipped["exhibits"])
+        return f"{remedies}Skipped for want of data (see above; the next run tries again):{exhibits}"
 
     def _built(self, papers: Sequence[str]) -> list[Step]:
         requested = set(self._workflow.dag_settings.targets) if self._workflow.dag_settings else set()

@@ -95,8 +95,9 @@ class Layout:
         return len(row) < len(self.align)
 
     def latex(self, title: str, notes: str = "") -> str:
-        """A ``table`` environment that needs only the booktabs package."""
-        lines = [r"\begin{table}", r"\centering", rf"\caption{{{latex_text(title)}}}"]
+        """A ``table`` environment for the packages booktabs and graphicx. A wide one shrinks to the line."""
+        lines = [r"\begin{table}", r"\centering", rf"\caption{{{latex_text(title)}}}\smallskip"]
+        lines.append(r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%")
         lines += [rf"\begin{{tabular}}{{{self.align}}}", r"\toprule"]
         for spans in self.header[:-1]:
             cells, rules, first = [], "", 1
@@ -112,7 +113,7 @@ class Layout:
                 lines.append(rf"\addlinespace {heading} \\")
             else:
                 lines.append(" & ".join(map(latex_text, row)) + r" \\")
-        lines += [r"\bottomrule", r"\end{tabular}"]
+        lines += [r"\bottomrule", r"\end{tabular}}"]
         if notes:
             lines.append(rf"\par\smallskip\parbox{{\linewidth}}{{\footnotesize {latex_text(notes)}}}")
         return "\n".join([*lines, r"\end{table}", ""])
