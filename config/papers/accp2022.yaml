@@ -50,12 +50,14 @@ laptop:
   accuracy: {quarters: 10000}
   bootstrap_jobs: 16
   estimation:
-    quarters: 40000
+    quarters: 10000
     blur: 0.1
     weights: standard-errors
     moment_weight: 100000
     max_iterations: 100
     tolerance: 0.002
+    # Leverage affects only the VXO. At the paper's 0.9 the search ends where equity becomes worthless.
+    fixed: {nu: 0}
     starts:
       published: {}
       round-numbers:
@@ -92,4 +94,4 @@ paper:
   var: {paths: 500}
   model: {quarters: 10000, replications: 40, states: 250}
   bootstrap_jobs: 196
-  estimation: {quarters: 10000, max_iterations: 300, tolerance: 0.0001}
+  estimation: {max_iterations: 300, tolerance: 0.0001}

@@ -100,6 +100,10 @@ properties:
         description: A search stops when three iterations lower the objective by less than this share.
         type: number
         exclusiveMinimum: 0
+      fixed:
+        description: Changes to parameters that are not estimated.
+        type: object
+        additionalProperties: {type: number}
       starts:
         description: Starting points by name, as changes to the published estimates.
         type: object

@@ -18,7 +18,7 @@ from macrorisk.errors import InputError, NoEquilibriumError
 Moments = Callable[[dict[str, float]], np.ndarray]
 
 #: Finite differences move a parameter by this share of the width of its bounds.
-_DIFFERENCE_STEP = 1e-5
+_DIFFERENCE_STEP = 1e-4
 #: The search has converged when this many iterations together gain less than its tolerance.
 _PATIENCE = 3
 #: The search gives up after this many trials in a row without a solution; each is four times shorter.

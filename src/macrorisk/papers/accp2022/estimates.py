@@ -56,13 +56,17 @@ def table3(job: Job) -> Table:
             ("Published", start, objectives[1]),
         ):
             columns[specification.capitalize(), heading] = [
-                *(f"{numbers[name]:.4g}" for name in estimated),
+                *(_significant(numbers[name], 2 if heading == "S.e." else 4) for name in estimated),
                 last,
             ]
         notes.append(_account(specification, summary, draws))
     tidy = pd.DataFrame(rows, columns=["specification", "parameter", "estimate", "se", "published"])
     display = pd.DataFrame(columns, index=[*(_DESCRIPTIONS[name] for name in estimated), "Objective"])
     return Table(tidy, display, notes=" ".join(notes), scores=scores)
+
+
+def _significant(number: float, digits: int) -> str:
+    return np.format_float_positional(number, digits, fractional=False, trim="-")
 
 
 def _with_calvo(parameters: Mapping[str, float]) -> dict[str, float]:

@@ -17,7 +17,7 @@ from macrorisk.solvers.perturbation.solution import PerturbationSolution
 from macrorisk.solvers.perturbation.solver import solve
 
 #: The accuracy of each solution, which the search's finite differences need.
-_TOLERANCE = 1e-9
+_TOLERANCE = 1e-7
 
 
 class ModelMoments:
@@ -29,9 +29,7 @@ class ModelMoments:
 
     def __call__(self, parameters: Mapping[str, float]) -> np.ndarray:
         vector = self._model.parameter_vector(parameters)
-        self._last = solve(
-            self._model, vector, risky=True, tolerance=_TOLERANCE, max_iterations=50, start=self._last
-        )
+        self._last = solve(self._model, vector, risky=True, tolerance=_TOLERANCE, start=self._last)
         simulation = Simulation(self._last, self._shocks)
         blocks = []
         for percentiles in STATES.values():
@@ -85,15 +83,15 @@ class Problem:
 
 
 def estimate(job: Job) -> dict[str, Any]:
-    """Search from each start, which lists changes to the published values, and keep the lowest end.
-
-    An end on a bound counts only if all are: it reflects the bounds, which the paper does not give.
-    """
-    specification = job.wildcards["specification"]
-    problem, published = Problem(job, specification), SPECIFICATIONS[specification].parameters
-    starts = job.settings["estimation"]["starts"]
+    """Search from each start, which lists changes to the published values, and keep the lowest end."""
+    specification, settings = job.wildcards["specification"], job.settings["estimation"]
+    problem, published = (
+        Problem(job, specification),
+        {**SPECIFICATIONS[specification].parameters, **settings["fixed"]},
+    )
+    starts = settings["starts"]
     searches = {name: problem.search({**published, **changes}) for name, changes in starts.items()}
-    start = min(searches, key=lambda name: (bool(searches[name].at_bounds), searches[name].objective))
+    start = min(searches, key=lambda name: searches[name].objective)
     best = searches[start].parameters
     return {
         "estimates": pd.DataFrame({"parameter": list(best), "mean": list(best.values())}),

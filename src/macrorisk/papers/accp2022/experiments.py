@@ -17,16 +17,26 @@ Responses = dict[str, np.ndarray]
 
 
 class Experiment:
-    """``model`` at the job's parameters with some ``changes``, by the risky solver with its ``options``."""
+    """``model`` at the job's parameters with some ``changes``, by the risky solver with its ``options``.
+
+    Leverage moves nothing but equity, whose price some variants would drive to zero. So firms have no debt
+    unless the experiment is ``levered``, as one that reports the VXO should be.
+    """
 
     def __init__(
-        self, job: Job, model: Model = BENCHMARK, changes: Mapping[str, float] | None = None, **options: Any
+        self,
+        job: Job,
+        model: Model = BENCHMARK,
+        changes: Mapping[str, float] | None = None,
+        *,
+        levered: bool = False,
+        **options: Any,
     ) -> None:
         self._job = job
         parameters = job.parameters
         if model is STANDARD and parameters:
             parameters = dict(job.load("standard_estimates").to_numpy())
-        vector = model.parameter_vector({**parameters, **(changes or {})})
+        vector = model.parameter_vector({**parameters, **({} if levered else {"nu": 0.0}), **(changes or {})})
         self.solution = solve(model, vector, **{"risky": True, **options})
 
     def simulations(self, extra: Sequence[str] = ()) -> Iterator[Simulation]:

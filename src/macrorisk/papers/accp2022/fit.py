@@ -59,7 +59,7 @@ def table4(job: Job) -> Table:
 
 
 def figure3(job: Job) -> Figure:
-    found, model = job.load("evidence"), Experiment(job).responses()
+    found, model = job.load("evidence"), Experiment(job, levered=True).responses()
     horizon = min(found["responses"].shape[1], model["output"].shape[2])
     plot = ResponsePlot(len(VARIABLES), 2, sharex=True, sharey="row", height=9.4)
     inside, ratios = {}, {}
