@@ -58,8 +58,8 @@ def moments(
     ]
     if len(unsettled):
         warnings.warn(
-            f"the variance of {', '.join(unsettled)} was still changing after {burn_in} quarters of burn-in, so "
-            "these moments are not ergodic. Raise burn_in, or check for a unit root.",
+            f"the variance of {', '.join(unsettled)} was still changing after {burn_in} quarters of "
+            "burn-in, so these moments are not ergodic. Raise burn_in, or check for a unit root.",
             stacklevel=2,
         )
     columns = ["mean", "sd", "autocorr", "mean_se", "sd_se", "autocorr_se"]

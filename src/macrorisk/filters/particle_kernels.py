@@ -90,7 +90,7 @@ def _look_ahead(
                 pull += root[j, k] * load(guides, j * BLOCK + lane)
             store(guides, k * BLOCK + lane, pull)
             squares -= pull * pull
-        # Other shocks may suit a particle on which the fitted ones fail: it gets no pull, and a typical weight.
+        # Other shocks may suit a particle on which the fitted ones fail: no pull, and a typical weight.
         defined = total(where_less(squares, -_NEVER, 1.0, 0.0))
         typical = total(where_less(squares, -_NEVER, squares, 0.0)) / max(defined, 1.0)
         for k in range(n_shock * (defined < LANES)):

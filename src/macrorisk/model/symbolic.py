@@ -139,8 +139,8 @@ class SymbolicModel:
         for call, stand_in in stand_ins.items():  # E[a E[x]] = E[a x] only if a is known today.
             if outside.diff(stand_in).free_symbols & uncertain:
                 raise ModelError(
-                    f"{left} = {right} has a lead outside E[...], so it holds in expectation, and E[{call.args[0]}] "
-                    "is nested in that. Give the inner expectation a variable of its own."
+                    f"{left} = {right} has a lead outside E[...], so it holds in expectation, with "
+                    f"E[{call.args[0]}] nested in that. Give the inner expectation a variable of its own."
                 )
         return EXPECTATION(without_expectations(residual))
 

@@ -83,7 +83,7 @@ class GlobalSystem:
         for constraint in symbolic.constraints:
             if constraint.free_symbols & self._leads:
                 raise self._error(
-                    f"{constraint} looks ahead. Give what is bounded a variable of its own, as in i = max(0, i_n)"
+                    f"{constraint} looks ahead. Give what is bounded a variable, as in i = max(0, i_n)"
                 )
         pairs = (pair for sides in symbolic.sides.values() for pair in (sides, sides[::-1]))
         return {str(one) for one, other in pairs if one in self._today and other in symbolic.constraints}
