@@ -5,7 +5,7 @@ from macrorisk.pipeline.code_hash import SourceTree
 
 SOURCES = {
     "__init__": "",
-    "solvers/__init__": 'SOLVERS = {"linear": "macrorisk.solvers.linear"}',
+    "solvers/__init__": 'SOLVERS = {"linear": "macrorisk.solvers.linear", "odd": "macrorisk.solvers.unused"}',
     "solvers/linear": "def solve():\n    import macrorisk.kernels as kernels",
     "solvers/unused": "",
     "kernels": "",
@@ -48,6 +48,11 @@ def test_the_hash_changes_with_a_dependency_only(package):
     before = digests()
     (package / "kernels.py").write_text("FAST = True")
     assert [old == new for old, new in zip(before, digests(), strict=True)] == [False, True]
+
+
+def test_a_solver_counts_once_the_paper_names_it(package):
+    (package / "papers/first/model.py").write_text("from macrorisk.solvers import solve\nsolve(model, 'odd')")
+    assert "macrorisk.solvers.unused" in SourceTree(package).dependencies("macrorisk.papers.first.table")
 
 
 def test_a_misspelt_module_is_named(package):

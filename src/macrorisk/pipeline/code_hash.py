@@ -7,7 +7,9 @@ Sources are scanned as text, never imported, which keeps a dry run quick. A modu
 - every module that it names in a string, as lazy dispatch does;
 - all modules of a package whose name starts an f-string.
 
-One paper never depends on another, and a package's ``__init__`` counts only when names are taken from it.
+A paper's module depends on a solver of the table in ``macrorisk.solvers`` only if it is the first, which is
+the default, or the paper's sources quote its name. One paper never depends on another, and a package's
+``__init__`` counts only when names are taken from it.
 """
 
 import hashlib
@@ -20,6 +22,8 @@ PACKAGE = Path(__file__).resolve().parents[1]
 
 _FROM_IMPORT = re.compile(r"^[ \t]*from (macrorisk[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 _NAMED_MODULE = re.compile(r"""(?:import |["'])(macrorisk(?:\.\w+)+)(\.\{)?""")
+_SOLVER_TABLE = "macrorisk.solvers"
+_SOLVER_ENTRY = re.compile(r'''("[\w-]+"): \(?"(macrorisk[\w.]+)"''')
 
 
 class SourceTree:
@@ -42,7 +46,10 @@ class SourceTree:
         papers = (None, _paper_of(module))
         reached, pending = {module}, [module]
         while pending:
-            found = {name for name in self._scan(pending.pop())[1] - reached if _paper_of(name) in papers}
+            current = pending.pop()
+            found = {name for name in self._scan(current)[1] - reached if _paper_of(name) in papers}
+            if current == _SOLVER_TABLE and papers[1]:
+                found -= self._unused_solvers(papers[1])
             reached |= found
             pending.extend(found)
         return sorted(reached)
@@ -51,6 +58,12 @@ class SourceTree:
         """Sixteen hexadecimal digits that change whenever a dependency of ``module`` is edited."""
         hashes = b"".join(self._scan(name)[0] for name in self.dependencies(module))
         return hashlib.sha256(hashes).hexdigest()[:16]
+
+    def _unused_solvers(self, paper: str) -> set[str]:
+        own = [path for module, path in self._paths.items() if _paper_of(module) == paper]
+        text = "".join(path.read_text(encoding="utf-8") for path in own).replace("'", '"')
+        entries = _SOLVER_ENTRY.findall(self._paths[_SOLVER_TABLE].read_text(encoding="utf-8"))[1:]
+        return {module for _, module in entries} - {module for name, module in entries if name in text}
 
     def _scan(self, module: str) -> tuple[bytes, set[str]]:
         if module not in self._scanned:
