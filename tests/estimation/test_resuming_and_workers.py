@@ -58,7 +58,7 @@ def test_a_longer_run_reuses_a_shorter_one(tmp_path):
 def test_a_file_that_is_no_checkpoint_is_refused_and_kept(tmp_path):
     path = tmp_path / "thesis.tex"
     path.write_text("chapter one")
-    with pytest.raises(StorageError, match="Delete it or name another"):
+    with pytest.raises(StorageError, match="Name another"):
         small_run("adaptive", checkpoint=Checkpoint(path))
     assert path.read_text() == "chapter one"
 

@@ -116,7 +116,7 @@ def test_a_model_that_never_solves_is_reported_with_its_cause(settings):
     def likelihood(theta, seed):
         raise NoEquilibriumError("the Taylor principle fails.")
 
-    with pytest.raises(NoEquilibriumError, match=r"only 0 of .* the Taylor principle fails"):
+    with pytest.raises(NoEquilibriumError, match=r"^0 of .* the Taylor principle fails"):
         sample_posterior(likelihood, PRIORS, **settings)
 
 
@@ -135,6 +135,7 @@ def test_progress_goes_to_standard_error_with_the_time_remaining(capsys):
         ({"draws": 10}, "unknown setting of the adaptive sampler 'draws'"),
         ({"effective_draws": 2.5}, "whole number"),
         ({"seed": -1}, "seed"),
+        ({"effective_draws": 10**10}, "the limit is"),
         ({"cores": 2, "mpi": True}, "either"),
         ({"start": {"share": 0.5}}, "no value for rate"),
         ({"start": dict.fromkeys(PRIORS, 1.0)}, "share = 1.0 lies outside"),

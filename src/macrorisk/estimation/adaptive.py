@@ -9,8 +9,8 @@ from macrorisk.errors import InputError, unknown_name
 from macrorisk.estimation.chains import sample_by_chains
 from macrorisk.estimation.importance import Learner, sample_by_importance
 from macrorisk.estimation.mode_search import search_mode
-from macrorisk.estimation.settings import require_count
 from macrorisk.estimation.target import Target
+from macrorisk.limits import require_count
 
 _MOVES = ("auto", "importance", "chains")
 _MOST_PARAMETERS_FOR_IMPORTANCE = 30  # beyond this the quadratic fit is dear and rarely good enough
@@ -60,6 +60,8 @@ class Adaptive:
             self.chains,
             max(math.ceil(10 * max(self.effective_draws, 400) / self.runs / self.chains), 50),
         )
+
+        exact.require_room(self.runs * math.prod(shape))
 
         def left() -> int:
             return max(last - exact.points_tried, 20)

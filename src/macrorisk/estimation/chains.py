@@ -122,7 +122,7 @@ def sample_by_chains(
         steps_left -= steps
         draws = points[:, np.arange(length) * points.shape[1] // length]
         worst = float(effective_draws(draws).min())
+        needed = min(steps_left, math.ceil(points.shape[1] * (wanted / worst - 1)))
+        target.progress.expect(max(needed, 0) * count, f"{worst:.0f} effective")
         if worst >= wanted or steps_left == 0:
             return draws
-        needed = min(steps_left, math.ceil(points.shape[1] * (wanted / worst - 1)))
-        target.progress.expect(needed * count, f"{worst:.0f} effective")

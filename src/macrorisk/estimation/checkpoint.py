@@ -38,7 +38,7 @@ class Checkpoint:
             try:
                 arrays, metadata = load_arrays(self.path, _KIND, _VERSION)
             except StorageError as error:
-                raise StorageError(f"{error} Delete it or name another checkpoint.") from error
+                raise StorageError(f"{str(error).rstrip('.')}. Name another checkpoint.") from error
             if metadata["key"] == self.key:
                 self._earlier = np.sort(arrays["entries"], order="fingerprint")
             else:

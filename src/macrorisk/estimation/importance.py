@@ -97,10 +97,10 @@ def sample_by_importance(
         draws = target.prior.from_coordinates(pool.coordinates[chosen])[0].reshape(*shape, -1)
         if effective >= wanted:
             effective = float(effective_draws(draws).min())
+        needed = min(budget, math.ceil(spent * wanted / effective))
+        target.progress.expect(max(needed - spent, 0), f"{effective:.0f} effective")
         if effective >= wanted:
             break
-        needed = min(budget, math.ceil(spent * wanted / effective))
-        target.progress.expect(needed - spent, f"{effective:.0f} effective")
     if draws is None:
         raise target.failure(f"none of {len(pool.values)} draws from the fitted proposal has a likelihood")
     return draws

@@ -116,11 +116,15 @@ class Posterior:
         return f"NOT CONVERGED: {figures}; needs under {LARGEST_RHAT} and at least {FEWEST_EFFECTIVE_DRAWS}."
 
     def effort(self) -> str:
-        """One sentence on the method, the likelihoods that it spent and the draws that it rejected."""
+        """A note on the method, the likelihoods that it spent and the draws that it rejected."""
+        cheap = (
+            " and {surrogate_evaluations:,} of a surrogate" if self.details["surrogate_evaluations"] else ""
+        )
         return (
-            "Sampled by {method}, with {evaluations:,} likelihoods and {surrogate_evaluations:,} of a "
-            "surrogate. Rejected: {no_equilibrium:,} draws with no equilibrium and {filter_failures:,} "
-            "with no finite likelihood."
+            "Sampled by {method}, with {evaluations:,} likelihoods"
+            + cheap
+            + ". Rejected: {no_equilibrium:,} "
+            "draws with no equilibrium and {filter_failures:,} with no finite likelihood."
         ).format(**self.details)
 
     def to_arviz(self) -> Any:

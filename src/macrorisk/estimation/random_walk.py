@@ -14,8 +14,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from macrorisk.errors import InputError
-from macrorisk.estimation.settings import require_count
 from macrorisk.estimation.target import Target
+from macrorisk.limits import require_count
 
 
 @dataclass(frozen=True)
@@ -50,6 +50,7 @@ class RandomWalk:
     ) -> tuple[np.ndarray, str]:
         """Draws (chains, draws / thin, d), and a description of how they were made."""
         size = exact.prior.size
+        exact.require_room(self.prior_draws + self.chains * max(self.preliminary_draws, self.draws))
         kept = int(self.top_share * self.prior_draws)
         if kept <= size:
             raise InputError(

@@ -16,9 +16,9 @@ from macrorisk.estimation.posterior import Posterior
 from macrorisk.estimation.priors import Prior
 from macrorisk.estimation.progress import Progress
 from macrorisk.estimation.random_walk import RandomWalk
-from macrorisk.estimation.settings import require_count
 from macrorisk.estimation.target import Target
 from macrorisk.estimation.workers import LogLikelihood, Workers, run_on_cores, run_on_ranks
+from macrorisk.limits import require_count
 
 SAMPLERS: dict[str, type[Adaptive] | type[RandomWalk]] = {"adaptive": Adaptive, "random-walk": RandomWalk}
 _COMBINATIONS = ("mean", "median")

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from macrorisk import limits
 from macrorisk.errors import NoEquilibriumError
 from macrorisk.estimation.checkpoint import Checkpoint, fingerprints
 from macrorisk.estimation.joint_prior import JointPrior
@@ -12,6 +13,7 @@ from macrorisk.estimation.progress import Progress
 from macrorisk.estimation.workers import FILTER_FAILED, NO_EQUILIBRIUM, SOLVED, Reply, Request, Workers
 
 _SECONDS_PER_CHUNK = 2.0
+_MOST_DRAWS = 100_000_000
 _ATTEMPTS_PER_PRIOR_DRAW = 20
 
 
@@ -71,13 +73,17 @@ class Target:
         attempts = 0
         while len(values) < count:
             if attempts >= max(_ATTEMPTS_PER_PRIOR_DRAW * count, 200):
-                raise self.failure(f"only {len(values)} of {attempts} draws from the prior have a likelihood")
+                raise self.failure(f"{len(values)} of {attempts} draws from the prior have a likelihood")
             drawn = self.prior.draw(rng, count - len(values))
             attempts += len(drawn)
             density = self.at_points(drawn, rng)
             solved = np.isfinite(density)
             points, values = np.concatenate([points, drawn[solved]]), np.append(values, density[solved])
         return points, values
+
+    def require_room(self, draws: int) -> None:
+        """Refuse to keep more ``draws`` than fit in memory, with their working copies."""
+        limits.require("draws", draws, _MOST_DRAWS, 32.0 * draws * self.prior.size)
 
     def failure(self, complaint: str) -> NoEquilibriumError:
         """The error to raise when a sampler finds nowhere to stand."""

@@ -6,6 +6,7 @@ One process runs the sampler and draws every random number. The others only eval
 
 import math
 import multiprocessing
+import os
 import signal
 import traceback
 from collections.abc import Callable, Iterator, Sequence
@@ -78,6 +79,7 @@ class Workers:
 
 def run_on_cores(task: Callable[[Workers], Result], functions: Sequence[LogLikelihood], cores: int) -> Result:
     """Run ``task`` here with ``cores - 1`` forked helpers, which inherit ``functions`` as they are."""
+    cores = min(cores, 2 * (os.cpu_count() or 1))  # more would only take memory
     if cores == 1:
         return task(Workers(functions))
     if "fork" not in multiprocessing.get_all_start_methods():
@@ -110,7 +112,7 @@ def run_on_ranks(task: Callable[[Workers], Result], functions: Sequence[LogLikel
         failure, result = world.bcast(None)
         if failure is not None:
             raise MacroriskError(failure)
-        return result  # type: ignore[no-any-return]
+        return result
     links = [_RankLink(world, rank) for rank in range(1, world.size)]
     ending: tuple[str | None, Result | None] = ("rank 0 was interrupted.", None)
     try:
