@@ -83,6 +83,8 @@ def figure8(job: Job) -> Figure:
         axes.locator_params(nbins=3)
     figure.supxlabel("Draw", fontsize="medium")
     notes = f"{len(thinned):,} evenly spaced draws; {chains} sequences lie end to end. {posterior.verdict()}"
+    if "importance" in posterior.details["method"]:
+        notes += " Importance draws have no order, so their traces cannot show slow mixing."
     return Figure(figure, thinned, notes=f"{notes} {_ABBREVIATION}")
 
 
