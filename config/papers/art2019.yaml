@@ -8,7 +8,7 @@ laptop:
     spending: {points: {z: 2, e_i: 2, c: 5, x: 5, w: 3, g: 3, private: 2}}
   simulated_quarters: 10240000
   spells: [0, 6, 12, 18, 24, 30]
-  data_sets: {linear: 20, particle: 5}
+  data_sets: {linear: 20, particle: 5, ranking: 20}
   batches:
     linear: {data_sets: 10, all_spells: true}
     particle: {data_sets: 5, all_spells: false}
@@ -34,7 +34,7 @@ smoke:
     spending: {points: {c: 3, x: 3, w: 2, s: 5, g: 2}, tolerance: 1.0e-4}
   simulated_quarters: 204800
   spells: [0, 6]
-  data_sets: {linear: 2, particle: 1}
+  data_sets: {linear: 2, particle: 1, ranking: 1}
   batches:
     linear: {data_sets: 2}
     particle: {data_sets: 1, all_spells: true}
@@ -44,6 +44,7 @@ smoke:
   estimation_solver: {points: {c: 3, s: 5, g: 2}}
   draws: {spells: 20, forecasts: 200, responses: 32, particles: 128}
 
+# The generators keep the factored algorithm, and the one with government spending has a thinner grid.
 paper:
   generators:
     medium: {points: {z: 7, e_i: 7}}
@@ -57,7 +58,11 @@ paper:
     particle: {data_sets: 1}
   linear_sampler: {use: random-walk}
   particle_sampler: {use: random-walk}
-  particle_filter: {method: adapted, particles: 40000}
-  estimation_solver: {points: {z: 7, e_i: 7, g: 7, private: 3}, tolerance: 1.0e-6, max_sweeps: 2000}
+  particle_filter: {method: adapted, particles: 40000, burn_in: 25}
+  estimation_solver:
+    points: {z: 7, e_i: 7, g: 7, private: 3}
+    tolerance: 1.0e-6
+    max_sweeps: 2000
+    algorithm: direct
   draws: {spells: 10000, responses: 10000, particles: 40000}
   cluster: {threads: 16, solver_memory_mb: 16000, minutes: 240, estimation_threads: 16, estimation_minutes: 2880}

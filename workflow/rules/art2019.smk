@@ -103,7 +103,8 @@ paper.step(
 
 def art_batches(folder, exhibit):
     cells = art_designs.exhibit_cells(paper.settings["spells"])[exhibit]
-    return [f"{folder}/{name}.csv" for name in art_designs.batch_names(cells, paper.settings)]
+    names = art_designs.batch_names(cells, paper.settings, ranking=folder == "estimates")
+    return [f"{folder}/{name}.csv" for name in names]
 
 
 for name, title in {

@@ -47,6 +47,7 @@ properties:
     properties:
       linear: {$ref: "#/$defs/count"}
       particle: {$ref: "#/$defs/count"}
+      ranking: {$ref: "#/$defs/count", description: The least for the cells of main Table 4.}
   batches:
     type: object
     properties:
@@ -58,6 +59,7 @@ properties:
     type: object
     properties:
       method: {enum: [guided, adapted, bootstrap]}
+      burn_in: {type: integer, minimum: 0}
       particles: {$ref: "#/$defs/count"}
   estimation_solver: {$ref: "#/$defs/solver"}
   draws:

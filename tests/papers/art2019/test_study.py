@@ -14,7 +14,7 @@ from macrorisk.papers.art2019.estimation import estimated_model, posterior
 from macrorisk.papers.art2019.generators import ergodic_states
 from macrorisk.papers.art2019.model import SMALL
 from macrorisk.papers.art2019.spells import count_spells
-from macrorisk.papers.art2019.tables import Study, estimates_table
+from macrorisk.papers.art2019.tables import Study, comparison, estimates_table
 from macrorisk.pipeline.job import Job
 from macrorisk.pipeline.settings import section_settings
 from macrorisk.reporting.scorecard import read_published
@@ -66,7 +66,8 @@ def test_dropping_candidates_early_leaves_the_distribution_alone(generator):
 def test_more_data_sets_only_add_jobs():
     cells = exhibit_cells(SETTINGS["spells"])["table2"]
     few, many = (
-        set(batch_names(cells, SETTINGS | {"data_sets": {"linear": n, "particle": n}})) for n in (7, 23)
+        set(batch_names(cells, SETTINGS | {"data_sets": dict.fromkeys(SETTINGS["data_sets"], n)}))
+        for n in (7, 23)
     )
     assert few < many
 
@@ -100,6 +101,18 @@ def made_up_estimates(cells, spread):
         for number in range(4)
         for name in model.priors
     )
+
+
+def test_rough_posteriors_and_small_gaps_are_not_scored():
+    first, second = Cell("baseline", "if0", 0), Cell("baseline", "kf5", 0)
+    estimates = made_up_estimates([first, second], {first: 0.1, second: 0.3}.get)
+    assert not Study(estimates, seed=0).compare("claim", first, second).uninformative
+    assert (
+        "Monte Carlo"
+        in Study(estimates.assign(mc_se=0.3), seed=0).compare("claim", first, second).uninformative
+    )
+    assert comparison("claim", 2.5, 1.0, 5, "").uninformative
+    assert not comparison("claim", 2.5, 1.0, 20, "").uninformative
 
 
 def test_accuracy_and_comparisons():

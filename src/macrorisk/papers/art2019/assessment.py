@@ -13,7 +13,7 @@ import pandas as pd
 
 from macrorisk.analysis.forecasts import crps, forecast, quarters_at_bound
 from macrorisk.analysis.girf import girf
-from macrorisk.errors import NoEquilibriumError
+from macrorisk.errors import FilterError, NoEquilibriumError
 from macrorisk.filters import inversion, kalman, particle
 from macrorisk.model.declaration import AT_BOUND, Model
 from macrorisk.papers.art2019.designs import (
@@ -79,14 +79,19 @@ def assess_batch(job: Job) -> pd.DataFrame:
             sample(block, cell.spell, number, beyond=True),
             job.seed_for("forecasts", cell.spell, number),
         )
-        solution, filtered = _filtered(
-            model,
-            means[cell.spell, number].to_dict(),
-            truth[:QUARTERS],
-            ESTIMATORS[cell.estimator],
-            job.settings,
-            seed,
-        )
+        try:
+            solution, filtered = _filtered(
+                model,
+                means[cell.spell, number].to_dict(),
+                truth[:QUARTERS],
+                ESTIMATORS[cell.estimator],
+                job.settings,
+                seed,
+            )
+        except (NoEquilibriumError, FilterError) as error:
+            print(f"{cell.label}, data set {number}, is left out of the figures: {error}")
+            frames.append(_frame(cell, number, [("failure", figure, 0, 1.0) for figure in sorted(figures)]))
+            continue
         states = filtered[list(solution.state_names)].to_numpy().T
         measures = {
             "main-figure1": _notional_rates(filtered, truth),

@@ -63,6 +63,7 @@ ESTIMATORS = {
     "kf5": Estimator("Lin-KF-5%", "kalman", 0.05),
 }
 QUARTERS = 120
+PAPER_SPELLS = (0, 6, 12, 18, 24, 30)
 BLOCK = 10  # Data sets of each spell length in one file.
 
 
@@ -100,15 +101,19 @@ def generator_spells(generator: str, spells: Sequence[int]) -> list[int]:
     return sorted({cell.spell for cell in cells if DESIGNS[cell.design].generator == generator})
 
 
-def batch_names(cells: Iterable[Cell], settings: Mapping[str, Any]) -> list[str]:
+def batch_names(cells: Iterable[Cell], settings: Mapping[str, Any], *, ranking: bool = False) -> list[str]:
     """The jobs that cover ``cells``, as ``generator/design/estimator/spells-block-first-last``.
 
-    A job's data sets do not depend on how many are wanted, so raising that number only adds jobs.
+    A job's data sets do not depend on how many are wanted, so raising that number only adds jobs. With
+    ``ranking``, the cells by which the estimators are ranked get at least the setting of that name.
     """
-    return list(dict.fromkeys(name for cell in cells for name in _batches_of(cell, settings)))
+    ranked = exhibit_cells(settings["spells"])["main-table4"] if ranking else []
+    least = dict.fromkeys(ranked, settings["data_sets"]["ranking"])
+    names = (name for cell in cells for name in _batches_of(cell, settings, least.get(cell, 0)))
+    return list(dict.fromkeys(names))
 
 
-def _batches_of(cell: Cell, settings: Mapping[str, Any]) -> Iterator[str]:
+def _batches_of(cell: Cell, settings: Mapping[str, Any], least: int) -> Iterator[str]:
     kind = "particle" if ESTIMATORS[cell.estimator].filter == "particle" else "linear"
     size, together = settings["batches"][kind]["data_sets"], settings["batches"][kind]["all_spells"]
     everything = (other for cells in exhibit_cells(settings["spells"]).values() for other in cells)
@@ -116,7 +121,7 @@ def _batches_of(cell: Cell, settings: Mapping[str, Any]) -> Iterator[str]:
         sorted({other.spell for other in everything if other[:2] == cell[:2]}) if together else [cell.spell]
     )
     folder = f"{DESIGNS[cell.design].generator}/{cell.design}/{cell.estimator}"
-    for start in range(0, settings["data_sets"][kind], size):
+    for start in range(0, max(settings["data_sets"][kind], least), size):
         block, first = divmod(start, BLOCK)
         yield f"{folder}/{'q'.join(map(str, spells))}q-{block}-{first}-{first + size - 1}"
 

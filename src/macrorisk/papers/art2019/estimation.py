@@ -126,6 +126,8 @@ def estimate_batch(job: Job) -> pd.DataFrame:
             "q05": draws.quantile(0.05),
             "q95": draws.quantile(0.95),
             "mc_se": draws.mc_se,
+            "effective_draws": draws.ess,
+            **{count: draws.details[count] for count in ("evaluations", "no_equilibrium", "filter_failures")},
         }
         frames.append(pd.DataFrame({**cell._asdict(), "data_set": number, **columns}))
     for path in checkpoints:

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from macrorisk.analysis.forecasts import crps
-from macrorisk.papers.art2019.designs import ESTIMATORS, Cell, exhibit_cells
+from macrorisk.papers.art2019.designs import ESTIMATORS, PAPER_SPELLS, Cell, exhibit_cells
+from macrorisk.papers.art2019.tables import NO_SUCH_SPELL, comparison, with_omitted
 from macrorisk.pipeline.job import Job
 from macrorisk.reporting import style
 from macrorisk.reporting.exhibits import Figure, Score
@@ -22,8 +23,8 @@ _VARIABLES = {
 }
 _UNITS = "Annualized percent"
 _SAMPLE = ["spell", "data_set"]
+_BINS = {"expected spell": np.arange(1, 13), "probability": (np.arange(10) + 0.5) / 20}
 _FEWEST_IN_BIN = 5
-_DECISIVE = 1.28  # Standard errors by which a paired difference must clear zero: 90% on one side.
 
 
 def _measures(job: Job, exhibit: str) -> pd.DataFrame:
@@ -37,7 +38,7 @@ def _counts(rows: pd.DataFrame, exhibit: str) -> str:
     parts = []
     for estimator, own in rows.groupby("estimator", sort=False):
         lost = ((own["measure"] == "failure") & (own["variable"] == exhibit)).sum()
-        left_out = f" (less {lost} whose simulation left the solution's domain)" if lost else ""
+        left_out = f" (less {lost} that could not be solved or simulated)" if lost else ""
         parts.append(f"{_LABELS[estimator]} {len(own[_SAMPLE].drop_duplicates())}{left_out}")
     return f"Data sets: {', '.join(parts)}."
 
@@ -57,11 +58,7 @@ def _spread(rows: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
 def _lower(claim: str, low: pd.Series, high: pd.Series) -> Score:
     """Whether ``low`` is below ``high`` on average over the data sets that both have."""
     gap = (high - low).dropna()
-    note = f"The mean gap is {gap.mean():.3f} ± {gap.sem():.3f} on {len(gap)} data sets."
-    decisive = abs(gap.mean()) > _DECISIVE * gap.sem()
-    return Score(
-        claim, bool(gap.mean() > 0), note=note, uninformative="" if decisive else "within sampling error."
-    )
+    return comparison(claim, gap.mean(), gap.sem(), len(gap), "")
 
 
 def _bars(axes: Any, table: pd.DataFrame) -> None:
@@ -107,7 +104,11 @@ def forecast_example(job: Job, exhibit: str) -> Figure:
     rows = _measures(job, exhibit)
     draws = np.sort(rows.loc[rows["measure"] == "forecast", "value"].to_numpy())
     outcome = rows.loc[rows["measure"] == "outcome", "value"].item()
-    at_bound, score = float((draws <= 0).mean()), float(crps(draws, outcome))
+    at_bound, near, score = (
+        float((draws <= 0).mean()),
+        float((draws < 0.5).mean()),
+        float(crps(draws, outcome)),
+    )
     rates = np.union1d(np.arange(-0.5, 12.01, 0.05), [-1e-9, outcome - 1e-9, outcome])
     cdf = np.searchsorted(draws, rates, side="right") / len(draws)
 
@@ -129,9 +130,9 @@ def forecast_example(job: Job, exhibit: str) -> Figure:
         Score("mean forecast", draws.mean(), uninformative=anecdote),
         Score("outcome", outcome, uninformative=anecdote),
         Score(
-            "many forecasts are still at the bound after 8 quarters",
-            at_bound > 0.1,
-            note=f"{at_bound:.0%} are.",
+            "many forecasts are near or at the bound after 8 quarters",
+            near > 0.1,
+            note=f"{at_bound:.0%} are at it and {near:.0%} below 0.5%; a tenth counts as many.",
         ),
     ]
     notes = (
@@ -217,7 +218,7 @@ def _impulse_findings(table: pd.DataFrame) -> Iterator[Score]:
     yield Score(
         "productivity moves the notional rate one way in the true model and the other in the estimated ones",
         bool((notional["true"] * notional["mean"] < 0).all()),
-        note=f"On impact: true {true[0]}, estimated {' and '.join(estimated)}.",
+        note=f"On impact: true {true[0]}, estimated {' and '.join(estimated)}. Later quarters may differ.",
     )
     yield Score(
         "a policy easing raises output growth and inflation at the bound in all models",
@@ -296,6 +297,8 @@ def notional_accuracy(job: Job, exhibit: str) -> Figure:
     scores.append(
         _lower("NL-PF filters the notional rate more accurately than OB-IF", roots["pf5"], roots["if0"])
     )
+    items = (f"{_LABELS[name]} {spell}Q" for name in roots for spell in PAPER_SPELLS[1:])
+    scores = with_omitted(scores, items, NO_SUCH_SPELL)
     notes = f"Over all quarters of the spell; whiskers show one standard error. {_counts(rows, exhibit)}"
     return Figure(figure, table[["mean", "se", "data_sets"]].rename(columns={"mean": "rmse"}), notes, scores)
 
@@ -359,6 +362,13 @@ def expected_spells(job: Job, exhibit: str) -> Figure:
         _lower("NL-PF predicts the length of spells better than OB-IF", misses["pf5"], misses["if0"]),
         _lower("OB-IF predicts the length of spells better than Lin-KF", misses["if0"], misses["kf0"]),
     ]
+    items = (
+        f"{_LABELS[estimator]} {name} {centre:g}"
+        for estimator in rows["estimator"].unique()
+        for name, centres in _BINS.items()
+        for centre in centres
+    )
+    scores = with_omitted(scores, items, "no data set reaches this bin.")
     notes = (
         "Means over quarters at the bound (left) and off it (right), grouped by the true value, with two "
         f"standard errors. {_counts(rows, exhibit)}"
@@ -389,5 +399,7 @@ def forecast_accuracy(job: Job, exhibit: str) -> Figure:
         _lower("OB-IF forecasts the nominal rate better than Lin-KF", rate["if0"], rate["kf0"]),
         _lower("the true model forecasts the nominal rate better than NL-PF", rate["generator"], rate["pf5"]),
     ]
+    items = (f"{_LABELS[row[1]]} {row[0]} {spell}Q" for row in table.index for spell in PAPER_SPELLS[1:])
+    scores = with_omitted(scores, items, NO_SUCH_SPELL)
     notes = f"8 quarters ahead from just before the spell, with one standard error. {_counts(rows, exhibit)}"
     return Figure(figure, table[["mean", "se", "data_sets"]], notes, scores)

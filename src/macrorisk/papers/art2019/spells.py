@@ -6,16 +6,16 @@ import numpy as np
 import pandas as pd
 
 from macrorisk.model.declaration import AT_BOUND
-from macrorisk.papers.art2019.designs import QUARTERS
+from macrorisk.papers.art2019.designs import PAPER_SPELLS, QUARTERS
 from macrorisk.papers.art2019.generators import ergodic_states, load_generator
 from macrorisk.pipeline.job import Job
 from macrorisk.reporting import style
 from macrorisk.reporting.exhibits import Figure, Score, Table
 
-LENGTHS = (6, 12, 18, 24, 30)
+LENGTHS = PAPER_SPELLS[1:]
 _GROUPS, _PATHS = 16, 64  # Independent groups of paths give the standard errors.
 _PAPER_DATA_SETS = 50
-_SOLUTIONS = {"medium": "Linear interpolation, as in the paper", "refined": "Quadratic interpolation"}
+_SOLUTIONS = {"medium": "Linear interpolation", "refined": "Quadratic interpolation"}
 
 
 def count_spells(binds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -114,7 +114,8 @@ def table5(job: Job) -> Table:
     ]
     notes = (
         f"{job.settings['simulated_quarters']:,} simulated quarters of the medium-scale model, solved on "
-        f"{solved}. A data set has 120 quarters, with exactly one spell at the bound."
+        f"{solved}. A data set has 120 quarters, with exactly one spell at the bound. Expectations are "
+        "interpolated here and policies in the paper, so the two linear solutions err differently."
     )
     return Table(tidy, display=display, notes=notes, scores=scores)
 

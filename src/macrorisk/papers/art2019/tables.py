@@ -1,11 +1,13 @@
 """The tables of estimates: averages over data sets, their spread, NRMSE and coverage."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from scipy.special import stdtrit
 
-from macrorisk.papers.art2019.designs import DESIGNS, ESTIMATORS, Cell, exhibit_cells
+from macrorisk.papers.art2019.designs import DESIGNS, ESTIMATORS, PAPER_SPELLS, Cell, exhibit_cells
 from macrorisk.pipeline.job import Job
 from macrorisk.reporting.exhibits import Score, Table
 
@@ -22,9 +24,22 @@ SYMBOLS = {
     "phi_pi": "φ_π",
     "phi_y": "φ_y",
 }
+NO_SUCH_SPELL = "the settings leave out this spell length."
 _RESAMPLES = 1000
-_FEWEST_FOR_PERCENTILES = 20
-_DECISIVE = 0.9  # The share of resamples that must agree for a comparison to count either way.
+_FEWEST_FOR_TAILS = 20  # Data sets that a 5th percentile or a coverage rate needs.
+_LARGEST_SAMPLER_ERROR = 0.25
+_TIMINGS = ("seconds per draw", "hours per data set")
+_ASSUMED_PRIORS = (
+    " The paper gives no priors for this design: σ_z, σ_s and σ_g have mean and s.d. 0.004, and "
+    "ρ_g has the prior of ρ_s."
+)
+
+
+def comparison(claim: str, gap: float, se: float, count: int, note: str) -> Score:
+    """Whether ``gap`` is positive. It counts only if a two-sided t test at 5% tells it from zero."""
+    decisive = count > 1 and abs(gap) > stdtrit(count - 1, 0.975) * se
+    note = f"{note} The gap is {gap:.3f} ± {se:.3f} on {count} data sets.".strip()
+    return Score(claim, bool(gap > 0), note=note, uninformative="" if decisive else "within sampling error.")
 
 
 def accuracy(means: np.ndarray, covered: np.ndarray, truth: np.ndarray) -> dict[str, np.ndarray]:
@@ -49,6 +64,10 @@ class Study:
         groups = estimates.assign(covered=covered).groupby(list(Cell._fields))
         self._cells = {Cell(*key): rows.pivot(index="data_set", columns="parameter") for key, rows in groups}
         self._seed = seed
+        self._sampler_errors = {
+            cell: float((rows["mc_se"] / rows["sd"]).fillna(np.inf).max(axis=None))
+            for cell, rows in self._cells.items()
+        }
 
     def count(self, cell: Cell) -> int:
         return len(self._cells[cell])
@@ -96,7 +115,7 @@ class Study:
 
     def sampler_error(self, cell: Cell) -> float:
         """The largest Monte Carlo error of a posterior mean, as a share of that posterior's s.d."""
-        return float((self._cells[cell]["mc_se"] / self._cells[cell]["sd"]).max(axis=None))
+        return self._sampler_errors[cell]
 
     def compare(self, claim: str, smaller: Cell, larger: Cell, parameter: str | None = None) -> Score:
         """Whether one cell's NRMSE, summed or of a ``parameter``, is below another's on as many data sets."""
@@ -107,26 +126,52 @@ class Study:
             return np.asarray(nrmse[parameter] if parameter else nrmse.sum(axis=1))
 
         low, high = error(smaller, False)[0], error(larger, False)[0]
-        support = float(np.mean(error(smaller, True) < error(larger, True)))
-        note = f"{low:.2f} against {high:.2f} on {count} data sets; it holds in {support:.0%} of resamples."
-        decisive = count > 1 and max(support, 1 - support) >= _DECISIVE
-        return Score(
-            claim, bool(low < high), note=note, uninformative="" if decisive else "within sampling error."
-        )
+        se = np.std(error(larger, True) - error(smaller, True)) * np.sqrt(count / max(count - 1, 1))
+        score = comparison(claim, high - low, se, count, f"NRMSE {low:.2f} against {high:.2f}.")
+        return self.vetted(score, smaller, larger)
+
+    def vetted(self, score: Score, *cells: Cell) -> Score:
+        """``score``, marked as uninformative if a posterior behind it was sampled too roughly."""
+        worst = float(np.max([self.sampler_error(cell) for cell in cells]))
+        if worst <= _LARGEST_SAMPLER_ERROR:
+            return score
+        return replace(score, uninformative=f"a posterior mean has a Monte Carlo error of {worst:.2f} s.d.")
 
     def all_means(self, claim: str, cells: Sequence[Cell], holds: Callable[[pd.Series], bool]) -> Score:
         """Whether the average estimates, as shares of the truth, satisfy ``holds`` in every cell."""
         shares = (
             self.statistics(cell)["mean"].iloc[0] / self._cells[cell]["truth"].iloc[0] for cell in cells
         )
-        return Score(claim, all(map(holds, shares)))
+        return self.vetted(Score(claim, all(map(holds, shares))), *cells)
+
+
+def with_omitted(scores: list[Score], items: Iterable[str], reason: str) -> list[Score]:
+    """``scores``, and the ``reason`` for each of the paper's ``items`` that this run does not reach."""
+    omitted = dict.fromkeys(items).keys() - {score.item for score in scores}
+    return [*scores, *(Score(item, np.nan, uninformative=reason) for item in sorted(omitted))]
 
 
 def estimates_table(job: Job, exhibit: str) -> Table:
     cells = exhibit_cells(job.settings["spells"])[exhibit]
     study = Study(pd.concat(job.load("batches")), job.seed)
     summaries = {cell: pd.DataFrame(study.summary(cell)) for cell in cells}
-    scores = [score for cell, summary in summaries.items() for score in _scores(cell, summary)]
+    scores = [study.vetted(score, cell) for cell in cells for score in _scores(cell, summaries[cell])]
+    if exhibit == "main-table4":
+        reason = "it depends on hardware and algorithm. The log of each estimation job has its CPU seconds."
+        timed = [f"{cell.label} {unit}" for cell in exhibit_cells(PAPER_SPELLS)[exhibit] for unit in _TIMINGS]
+        scores = with_omitted(scores, [*timed, "seconds per global solution"], reason)
+    published = (
+        score.item.replace(f" {cell.spell}Q ", f" {other.spell}Q ")
+        for other in exhibit_cells(PAPER_SPELLS)[exhibit]
+        for cell in cells
+        if cell[:2] == other[:2]
+        for score in _scores(cell, summaries[cell])
+    )
+    findings = list(_findings(exhibit, study, cells))
+    if max(job.settings["spells"]) != max(PAPER_SPELLS):
+        findings = [
+            replace(score, uninformative="the longest spell is not the paper's.") for score in findings
+        ]
     return Table(
         pd.concat(summaries.values(), ignore_index=True),
         display=_display(summaries, {cell: study.sampler_error(cell) for cell in cells}, exhibit),
@@ -134,21 +179,22 @@ def estimates_table(job: Job, exhibit: str) -> Table:
             "Each parameter has the average posterior mean ± its standard error over data sets, the "
             "(5th, 95th) percentiles of the posterior means, and {NRMSE, coverage of the 90% posterior "
             "interval}. Σ sums the NRMSE. Sampler error is the largest Monte Carlo error of a posterior mean "
-            "over its posterior s.d."
+            f"over its posterior s.d.; a column above {_LARGEST_SAMPLER_ERROR} is not scored. "
+            f"The inverse gamma priors are on variances.{_ASSUMED_PRIORS * (exhibit in ('table6', 'table7'))}"
         ),
-        scores=[*scores, *_findings(exhibit, study, cells)],
+        scores=with_omitted([*scores, *findings], published, NO_SUCH_SPELL),
     )
 
 
 def _scores(cell: Cell, summary: pd.DataFrame) -> Iterator[Score]:
     for row in summary.itertuples():
-        too_few = row.statistic in ("q05", "q95") and row.data_sets < _FEWEST_FOR_PERCENTILES
+        too_few = row.statistic in ("q05", "q95", "coverage") and row.data_sets < _FEWEST_FOR_TAILS
         yield Score(
             f"{cell.label} {row.parameter} {row.statistic}",
             row.value,
             row.se,
             note=f"{row.data_sets} data sets.",
-            uninformative=f"a tail percentile needs {_FEWEST_FOR_PERCENTILES} data sets." if too_few else "",
+            uninformative=f"this statistic needs {_FEWEST_FOR_TAILS} data sets." if too_few else "",
         )
 
 
