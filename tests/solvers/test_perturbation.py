@@ -139,6 +139,7 @@ def test_closed_form_responses_equal_exact_quadrature(solver):
     nodes, weights = gauss_hermite(6, 3)
     shocks = nodes.reshape(3, 2, -1).copy()
     baseline = solution.paths(start, shocks, ["k"])[0] @ weights
+    np.testing.assert_allclose(solution.forecasts(start, horizon=3, variables=["k"]), baseline, atol=1e-12)
     shocks[0, 0] = 2.5
     expected = solution.paths(start, shocks, ["k"])[0] @ weights - baseline
     found = solution.responses("technology", start, size=2.5, horizon=3, variables=["k"])

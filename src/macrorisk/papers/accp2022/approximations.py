@@ -93,6 +93,8 @@ def accuracy(job: Job) -> Table:
         arguments = visited_arguments(solutions["third order"], shocks)[:, BURN_IN:]
         for method, solution in solutions.items():
             errors = pd.DataFrame(euler_errors(solution, arguments))[_CONDITIONS]
+            # The model writes it as a difference of two Euler equations; this is 1 = R E[M/Pi] again.
+            errors["fisher"] += errors["consumption_euler"]
             errors = 100 * errors.abs().assign(all=errors.abs().mean(axis=1, skipna=False))
             rows += [
                 (specification, method, label, error) for label, error in errors.mean(skipna=False).items()

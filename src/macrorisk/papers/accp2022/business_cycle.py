@@ -27,11 +27,10 @@ class Simulation:
         rows = solution.variable_rows([*SERIES, *extra])
         states, series = solution.stepper.path(solution.steady_state, shocks, rows)
         self.states, self.series = states[:, BURN_IN:], series[:, BURN_IN:]
-        self.means = dict(zip(solution.variable_names, solution.means(), strict=True))
 
     def moments(self) -> np.ndarray:
         """The estimator's moments: means in closed form, and second moments from the path."""
-        means = np.array([self.means["inflation"], self.means["interest_rate"]])
+        means = self.solution.means(["inflation", "interest_rate"])
         return stack_moments(means, self.series[: len(SERIES)])
 
     def membership(self, percentiles: Sequence[float], blur: float = 0.0) -> np.ndarray:
@@ -52,28 +51,36 @@ class Simulation:
         return weights
 
     def responses(
-        self, weights: np.ndarray, horizon: int, size: float = 1.0, limit: int | None = None
+        self,
+        weights: np.ndarray,
+        horizon: int,
+        size: float = 1.0,
+        limit: int | None = None,
+        *,
+        vxo: bool = False,
     ) -> dict[str, np.ndarray]:
         """Each variable's response to uncertainty in the quarter after those with ``weights``, on average.
 
         ``limit`` uses only so many of them, evenly spaced. Responses are multiplied by 100. They include the
-        VAR's ``prices``, ``policy_rate`` and ``vxo``, which is the log change in the root of the variance of
-        stock returns, from its mean.
+        VAR's ``prices`` and ``policy_rate``, and on request its ``vxo``: the log change in the root of the
+        variance of stock returns, from the path expected in those states.
         """
         quarters = np.flatnonzero(weights)
         if limit is not None and limit < len(quarters):
             quarters = quarters[np.linspace(0, len(quarters) - 1, limit).astype(int)]
-        values = self.solution.responses(
-            "uncertainty", self.states[:, quarters], size=size, horizon=horizon, weights=weights[quarters]
-        )
-        responses = dict(zip(self.solution.variable_names, 100 * values.T, strict=True))
-        variance = self.means["return_variance"]
-        if variance <= 0 or (change := responses["return_variance"] / 100 / variance).min() <= -1:
-            raise NoEquilibriumError(
-                "The approximate variance of stock returns is negative: there is no VXO."
-            )
-        return responses | {
-            "vxo": 50 * np.log1p(change),
+        solution, states, weights = self.solution, self.states[:, quarters], weights[quarters]
+        values = solution.responses("uncertainty", states, size=size, horizon=horizon, weights=weights)
+        responses = dict(zip(solution.variable_names, 100 * values.T, strict=True))
+        responses |= {
             "prices": np.cumsum(responses["inflation"]) / 4,
             "policy_rate": responses["interest_rate"],
         }
+        if vxo:
+            expected = solution.forecasts(
+                states, horizon=horizon, variables=["return_variance"], weights=weights
+            )[:, 0]
+            shocked = expected + responses["return_variance"] / 100
+            if min(expected.min(), shocked.min()) <= 0:
+                raise NoEquilibriumError("There is no VXO: the approximate variance of returns is negative.")
+            responses["vxo"] = 50 * np.log(shocked / expected)
+        return responses

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from macrorisk.errors import InputError
+from macrorisk.errors import InputError, NoEquilibriumError
 from macrorisk.estimation.moment_matching import MomentEstimate, match_moments
 from macrorisk.model.declaration import Model
 from macrorisk.papers.accp2022.business_cycle import STATES, Simulation, draw_shocks
@@ -33,7 +33,9 @@ class ModelMoments:
         simulation = Simulation(self._last, self._shocks)
         blocks = []
         for percentiles in STATES.values():
-            responses = simulation.responses(simulation.membership(percentiles, self._blur), self._horizon)
+            responses = simulation.responses(
+                simulation.membership(percentiles, self._blur), self._horizon, vxo=True
+            )
             blocks.append(np.column_stack([responses[name] for name in VARIABLES]).ravel())
         return np.concatenate([*blocks, simulation.moments()])
 
@@ -76,6 +78,11 @@ class Problem:
             tolerance=self._settings["tolerance"],
         )
 
+    def output_troughs(self, parameters: Mapping[str, float]) -> list[float]:
+        """The lowest response of output in recessions and in expansions."""
+        responses = ModelMoments(*self._arguments)(parameters)[: self._split].reshape(2, -1, len(VARIABLES))
+        return list(responses[:, :, VARIABLES.index("output")].min(axis=1))
+
     def objective(self, parameters: Mapping[str, float]) -> dict[str, float]:
         """The objective's two parts at ``parameters``."""
         terms = self.weights * (ModelMoments(*self._arguments)(parameters) - self.targets) ** 2
@@ -85,20 +92,23 @@ class Problem:
 def estimate(job: Job) -> dict[str, Any]:
     """Search from each start, which lists changes to the published values, and keep the lowest end."""
     specification, settings = job.wildcards["specification"], job.settings["estimation"]
-    problem, published = (
-        Problem(job, specification),
-        {**SPECIFICATIONS[specification].parameters, **settings["fixed"]},
-    )
-    starts = settings["starts"]
-    searches = {name: problem.search({**published, **changes}) for name, changes in starts.items()}
+    problem, published = Problem(job, specification), SPECIFICATIONS[specification].parameters
+    fixed, starts = settings["fixed"], settings["starts"]
+    searches = {name: problem.search({**published, **fixed, **changes}) for name, changes in starts.items()}
     start = min(searches, key=lambda name: searches[name].objective)
     best = searches[start].parameters
+    try:
+        unfixed = problem.objective(best | {name: published[name] for name in fixed})
+    except NoEquilibriumError:
+        unfixed = None
     return {
         "estimates": pd.DataFrame({"parameter": list(best), "mean": list(best.values())}),
         "search": {
             "start": start,
             "searches": {name: search._asdict() for name, search in searches.items()},
             "at_estimate": problem.objective(best),
+            "at_estimate_unfixed": unfixed,
+            "output_troughs": problem.output_troughs(best),
             "at_published": problem.objective(published),
         },
     }

@@ -20,7 +20,7 @@ class Experiment:
     """``model`` at the job's parameters with some ``changes``, by the risky solver with its ``options``.
 
     Leverage moves nothing but equity, whose price some variants would drive to zero. So firms have no debt
-    unless the experiment is ``levered``, as one that reports the VXO should be.
+    unless the experiment is ``levered``: one that reports the VXO keeps the job's leverage.
     """
 
     def __init__(
@@ -45,16 +45,16 @@ class Experiment:
             shocks = draw_shocks(settings["quarters"], self._job.seed_for("simulation", replication))
             yield Simulation(self.solution, shocks, extra)
 
-    def responses(self, states: Mapping[str, Sequence[float]] = STATES, size: float = 1.0) -> Responses:
-        settings = self._job.settings["model"]
+    def responses(
+        self, states: Mapping[str, Sequence[float]] = STATES, size: float = 1.0, *, vxo: bool = False
+    ) -> Responses:
+        horizon, limit = (self._job.settings["model"][key] for key in ("horizon", "states"))
         runs = [
             [
-                simulation.responses(
-                    simulation.membership(bounds), settings["horizon"], size, settings["states"]
-                )
+                run.responses(run.membership(bounds), horizon, size, limit, vxo=vxo)
                 for bounds in states.values()
             ]
-            for simulation in self.simulations()
+            for run in self.simulations()
         ]
         return {name: np.array([[state[name] for state in run] for run in runs]) for name in runs[0][0]}
 

@@ -5,7 +5,7 @@ import pandas as pd
 
 from macrorisk.papers.accp2022.data import VARIABLES
 from macrorisk.papers.accp2022.experiments import Experiment, asymmetry, averaged, peaks, troughs
-from macrorisk.papers.accp2022.model import CHANNELS, SPECIFICATIONS
+from macrorisk.papers.accp2022.model import SPECIFICATIONS
 from macrorisk.papers.accp2022.moments import LABELS, scaled
 from macrorisk.papers.accp2022.plots import (
     STATE_LABELS,
@@ -59,7 +59,8 @@ def table4(job: Job) -> Table:
 
 
 def figure3(job: Job) -> Figure:
-    found, model = job.load("evidence"), Experiment(job, levered=True).responses()
+    found, experiment = job.load("evidence"), Experiment(job, levered=True)
+    model = experiment.responses(vxo=True)
     horizon = min(found["responses"].shape[1], model["output"].shape[2])
     plot = ResponsePlot(len(VARIABLES), 2, sharex=True, sharey="row", height=9.4)
     inside, ratios = {}, {}
@@ -85,7 +86,11 @@ def figure3(job: Job) -> Figure:
             "the policy rate falls less in the model than in the VAR", bool((ratios["policy_rate"] < 1).all())
         ),
     ]
-    return plot.finish("Responses to an uncertainty shock of one standard deviation.", scores)
+    notes = (
+        "Responses to an uncertainty shock of one standard deviation. The model's VXO is that of firms with "
+        f"leverage {experiment.solution.parameters['nu']:g}."
+    )
+    return plot.finish(notes, scores)
 
 
 def figure8(job: Job) -> Figure:
@@ -93,7 +98,7 @@ def figure8(job: Job) -> Figure:
     column = list(found["names"]).index("markup")
     var, draws = found["responses"][..., column], found["bootstrap_responses"][..., column]
     model, linear = (
-        Experiment(job, CHANNELS, linearized=labels).responses()["markup"] for labels in ([], ["phillips"])
+        Experiment(job, linearized=labels).responses()["markup"] for labels in ([], ["phillips"])
     )
     plot = ResponsePlot(3, 2, sharex=True, sharey="row")
     plot.states(plot.panel(0, "Model", "Percent"), model.mean(axis=0))

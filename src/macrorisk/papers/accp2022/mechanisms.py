@@ -4,18 +4,19 @@ import numpy as np
 
 from macrorisk.papers.accp2022.business_cycle import STATES
 from macrorisk.papers.accp2022.experiments import Experiment, asymmetry, averaged, peaks, troughs
-from macrorisk.papers.accp2022.model import CHANNELS, PRICING
+from macrorisk.papers.accp2022.model import BENCHMARK, CHANNELS, PRICING
 from macrorisk.papers.accp2022.plots import REAL_ACTIVITY, ResponsePlot, title_of, unit_of
 from macrorisk.pipeline.job import Job
 from macrorisk.reporting.exhibits import Figure, Score
 
 _SHOWN = (*REAL_ACTIVITY, "prices", "policy_rate")
-#: Each channel, and the equation whose curvature makes it.
+#: The equation of each channel, and the form of the model in which it is linearized. With the discount factor
+#: substituted in, a linear consumption equation has no solution and a linear capital one an absurd one.
 _CHANNELS = {
-    "precautionary saving": "consumption_euler",
-    "pricing bias": "phillips",
-    "inflation risk premium": "fisher",
-    "investment adjustment": "capital_euler",
+    "Phillips curve": ("phillips", BENCHMARK),
+    "Fisher equation": ("fisher", BENCHMARK),
+    "consumption equation": ("consumption_euler", CHANNELS),
+    "capital equation": ("capital_euler", CHANNELS),
 }
 _PRICING_PANELS = {
     "prices": ("Prices", "Percent"),
@@ -52,9 +53,10 @@ def figure4(job: Job) -> Figure:
 def figure5(job: Job) -> Figure:
     baseline = Experiment(job).responses()
     without = {
-        name: Experiment(job, CHANNELS, linearized=[label]).responses() for name, label in _CHANNELS.items()
+        name: Experiment(job, model, linearized=[label]).responses()
+        for name, (label, model) in _CHANNELS.items()
     }
-    cases = {"All channels": baseline} | {f"No {name}": responses for name, responses in without.items()}
+    cases = {"Baseline": baseline} | {f"Linear {name}": responses for name, responses in without.items()}
     plot = ResponsePlot(2, 3, sharex=True, height=5.0)
     for position, name in enumerate(_SHOWN):
         axes = plot.panel(position, title_of(name), unit_of(name))
@@ -67,30 +69,33 @@ def figure5(job: Job) -> Figure:
         for channel, responses in without.items()
     }
     shares = ", ".join(f"{channel} {share:.0%}" for channel, share in removed.items())
-    substituted = Experiment(job, linearized=["phillips"]).responses()
-    shrinkage, substituted_shrinkage = (
+    separate = Experiment(job, CHANNELS, linearized=["phillips"]).responses()
+    shrinkage, separate_shrinkage = (
         1 - troughs(responses["output"]).mean() / troughs(baseline["output"]).mean()
-        for responses in (without["pricing bias"], substituted)
+        for responses in (without["Phillips curve"], separate)
     )
     scores = [
         Score(
             "the pricing bias accounts for more of the asymmetry than any other channel",
-            max(removed, key=removed.__getitem__) == "pricing bias",
-            note=f"Share of the asymmetry in real activity that goes with each channel: {shares}.",
+            max(removed, key=removed.__getitem__) == "Phillips curve",
+            note=f"Share of the asymmetry in real activity that each linear equation removes: {shares}. "
+            "The linear consumption equation keeps precautionary saving, so that channel is not tested.",
         ),
         Score(
-            "it accounts for at least three quarters of the asymmetry", bool(removed["pricing bias"] >= 0.75)
+            "it accounts for at least three quarters of the asymmetry",
+            bool(removed["Phillips curve"] >= 0.75),
         ),
         Score(
             "without it the size of the responses changes by less than 10%",
             bool(abs(shrinkage) < 0.1),
-            note=f"The trough of output shrinks by {shrinkage:.0%}, or by {substituted_shrinkage:.0%} if the "
-            "discount factor is linearized too.",
+            note=f"The trough of output shrinks by {shrinkage:.0%}, or by {separate_shrinkage:.0%} if the "
+            "discount factor is a variable of its own.",
         ),
     ]
     notes = (
-        "Responses in recessions less those in expansions. A channel is removed by linearizing its equation, "
-        "in which the discount factor is a variable of its own."
+        "Responses in recessions less those in expansions, with one equation linearized at a time. In the "
+        "consumption and capital equations the discount factor is a variable of its own, in levels, so they "
+        "lose its products with the returns but keep its mean: precautionary saving remains."
     )
 
     return plot.finish(notes, scores, legend_columns=3)

@@ -178,9 +178,8 @@ STANDARD = replace(
     steady_state={**BENCHMARK.steady_state, "u_0": 0, "RRA": "eta/(1 - b)*(sigma + alpha*(1 - sigma))"},
 )
 
-#: The benchmark with the discount factor as a variable, as Basu and Bundick write it. The solution is the
-#: same, but linearizing an Euler equation then keeps the curvature inside the discount factor, which offsets
-#: that of the certainty equivalent.
+#: The benchmark with the discount factor as a variable in levels. The solution is the same, but a linearized
+#: Euler equation then keeps the discount factor's exact mean and loses only its products with the returns.
 CHANNELS = replace(
     BENCHMARK,
     name="accp2022-channels",

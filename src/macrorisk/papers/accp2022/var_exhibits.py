@@ -178,7 +178,11 @@ def robustness(job: Job) -> Figure:
             deeper.append(responses[0].min() < responses[1].min())
         scores.append(Score(f"real activity falls more in recessions: {title}", all(deeper)))
         kept.append(str(len(found.responses)))
-    return plot.finish(f"Median targets. Admissible rotations, from the top: {', '.join(kept)}.", scores)
+    notes = (
+        f"Median targets. Admissible rotations, from the top: {', '.join(kept)}. The 10-year yield is the "
+        "constant-maturity par yield, since the zero-coupon one starts in 1971."
+    )
+    return plot.finish(notes, scores)
 
 
 def _growth_moments(levels: np.ndarray) -> dict[str, np.ndarray]:
@@ -190,6 +194,9 @@ def _growth_moments(levels: np.ndarray) -> dict[str, np.ndarray]:
 
 
 def _across_repeats(item: str, values: np.ndarray) -> Score:
-    """The first of ``values``, with their spread over independent sets of rotations as its error."""
-    note = f"Over {len(values)} sets of rotations it runs from {values.min():.2f} to {values.max():.2f}."
-    return Score(item, values[0], values.std(ddof=1), note)
+    """The mean of ``values`` from independent sets of rotations, of which the exhibit shows the first."""
+    note = (
+        f"The mean over {len(values)} sets of rotations, which give {values.min():.2f} to "
+        f"{values.max():.2f}; the exhibit's set gives {values[0]:.2f}."
+    )
+    return Score(item, values.mean(), values.std(ddof=1) / np.sqrt(len(values)), note)

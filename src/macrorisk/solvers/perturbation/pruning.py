@@ -93,17 +93,27 @@ class ClosedForms:
         The response is averaged over the columns of ``states``, with optional ``weights``. All other shocks,
         in the period of the impact and later, are integrated out.
         """
+        moments = _given_shock(self._layout, shock, size) - self._features.moments
+        return self._expected(states, moments, horizon, weights)
+
+    def forecasts(self, states: np.ndarray, horizon: int, weights: np.ndarray | None = None) -> np.ndarray:
+        """``E[y | state]`` from the next period on, (horizon, variables), averaged like the responses."""
+        return self._expected(states, self._features.moments, horizon, weights)
+
+    def _expected(
+        self, states: np.ndarray, moments: np.ndarray, horizon: int, weights: np.ndarray | None
+    ) -> np.ndarray:
+        """The expected path when the first period's products of shocks have these ``moments``."""
         features = self._features
         monomials = features.of_state.evaluate(
             states.reshape(len(states), -1) if len(states) else np.zeros((0, 1))
         )
         start = monomials.mean(axis=1) if weights is None else monomials @ (weights / weights.sum())
-        gap = (_given_shock(self._layout, shock, size) - features.moments) * start[features.state_parts]
-        gaps = np.empty((horizon, len(gap)))
-        for period in range(horizon):
-            gaps[period] = gap
-            gap = features.moments * (self._next_monomials @ gap)[features.state_parts]
-        return np.asarray(gaps @ self._loadings.T)
+        path = np.empty((horizon, len(moments)))
+        path[0] = moments * start[features.state_parts]
+        for period in range(1, horizon):
+            path[period] = features.moments * (self._next_monomials @ path[period - 1])[features.state_parts]
+        return np.asarray(path @ self._loadings.T)
 
 
 @cache

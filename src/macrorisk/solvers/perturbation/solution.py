@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from macrorisk.errors import InputError
+from macrorisk.limits import require_count
 from macrorisk.solvers.perturbation.layout import Layout
 from macrorisk.solvers.perturbation.pruning import ClosedForms
 from macrorisk.solvers.perturbation.risky import RiskyExpansion
@@ -76,12 +76,25 @@ class PerturbationSolution(Solution):
 
         Row 0 is the impact. Several states, one a column, are averaged over, with ``weights`` if given.
         """
-        if horizon < 1:
-            raise InputError(f"a response needs a horizon of at least 1, not {horizon}.")
+        require_count("horizon", horizon)
         responses = self._closed_forms.responses(
             self.state(state), self.shock_row(shock), size, horizon, weights
         )
         return responses[:, self.variable_rows(variables)]
+
+    def forecasts(
+        self,
+        state: State = None,
+        *,
+        horizon: int = 20,
+        variables: Sequence[str] | None = None,
+        weights: np.ndarray | None = None,
+    ) -> np.ndarray:
+        """``E[y | state]`` in closed form: the path from which :meth:`responses` depart."""
+        require_count("horizon", horizon)
+        return self._closed_forms.forecasts(self.state(state), horizon, weights)[
+            :, self.variable_rows(variables)
+        ]
 
     def unpruned(self, arguments: np.ndarray, variables: np.ndarray | slice = slice(None)) -> np.ndarray:
         """The Taylor polynomial at ``arguments``: the lagged states and the shocks, one point a column."""
