@@ -25,6 +25,7 @@ smoke:
   adaptive: {effective_draws: 20, runs: 1, max_evaluations: 200}
   minutes: 10
 paper:
+  # The paper's sampler and filter, but not its solver: `algorithm: direct` on one rank is too slow to estimate with.
   likelihood: {method: adapted, particles: 40000, burn_in: 25, degree: 1}
   surrogate: false
   sampler: random-walk

@@ -6,6 +6,7 @@ import pytest
 from scipy import signal
 
 from macrorisk.errors import StorageError
+from macrorisk.estimation.diagnostics import pareto_k
 from macrorisk.estimation.posterior import Posterior
 
 pytestmark = pytest.mark.filterwarnings("ignore::FutureWarning")
@@ -49,6 +50,24 @@ def test_chains_that_disagree_or_never_move_are_labelled(spoil):
     assert posterior.verdict().startswith("NOT CONVERGED")
     assert "(slow)" in posterior.verdict()
     assert posterior.ess[1] < 50
+
+
+@pytest.mark.parametrize("shape", [0.2, 0.9])
+def test_pareto_k_finds_a_known_tail_and_agrees_with_arviz(shape):
+    import arviz
+
+    log_weights = shape * np.random.default_rng(0).standard_exponential(100_000)
+    assert pareto_k(log_weights) == pytest.approx(shape, abs=0.12)
+    assert pareto_k(log_weights) == pytest.approx(float(arviz.psislw(log_weights.copy())[1]), abs=1e-6)
+
+
+@pytest.mark.parametrize(("k", "converged"), [(0.6, True), (0.8, False)])
+def test_heavy_weights_are_labelled_however_well_the_draws_mix(k, converged):
+    details = {"pareto_k": k, "unpooled_pareto_k": k, "settings": {"runs": 1}}
+    posterior = Posterior(("fast", "slow"), autoregressive().draws, details)
+    assert posterior.converged == converged
+    assert "spreads may be too small" in posterior.verdict()
+    assert "no independent check" in posterior.verdict()
 
 
 def test_stored_draws_come_back_and_arviz_reads_them(tmp_path):

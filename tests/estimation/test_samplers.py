@@ -77,6 +77,16 @@ def test_many_correlated_parameters_far_from_the_prior():
     assert posterior.sd == pytest.approx(np.sqrt(np.diag(covariance)), rel=0.15)
 
 
+def test_a_funnel_draws_a_warning_about_the_weights_and_a_normal_posterior_does_not():
+    def funnel(theta, seed):  # eight parameters whose log variance is the first
+        squares = theta[1:] @ theta[1:]
+        return -4 * theta[0] - 0.5 * squares * np.exp(-max(theta[0], -300)) + squares / 50
+
+    priors = {"v": Normal(0.0, 1.0), **{f"x{index}": Normal(0.0, 5.0) for index in range(8)}}
+    assert "heavy-tailed" in sample_posterior(funnel, priors, moves="importance").verdict()
+    assert "heavy-tailed" not in sample_posterior(lambda theta, seed: 0.0, priors).verdict()
+
+
 def test_independent_runs_expose_a_second_mode():
     def two_peaks(theta, seed):
         return -0.5 * ((abs(theta[0]) - 1) / 0.01) ** 2

@@ -45,6 +45,9 @@ _COUNTS = {
 def add_arguments(parser: ArgumentParser) -> None:
     add_data_arguments(parser)
     parser.add_argument("--sampler", choices=("adaptive", "random-walk"), help="default: adaptive")
+    parser.add_argument(
+        "--moves", choices=("auto", "importance", "chains"), help="of the adaptive sampler (default: auto)"
+    )
     parser.add_argument("--output", type=Path, metavar="FILE", help="save the draws as netCDF, for ArviZ")
     parser.add_argument("--checkpoint", metavar="FILE", help="record progress here, and resume from it")
     parser.add_argument("--mpi", action="store_true", help="share the work among the ranks of mpiexec")
@@ -91,5 +94,5 @@ def _posterior(arguments: Namespace) -> Posterior:
         seed=arguments.seed,
         mpi=arguments.mpi,
         progress=not arguments.quiet,
-        **given(arguments, "sampler", *(name for counts in _COUNTS.values() for name in counts)),
+        **given(arguments, "sampler", "moves", *(name for counts in _COUNTS.values() for name in counts)),
     )

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -41,18 +42,19 @@ class Adaptive:
 
     def sample(
         self, exact: Target, surrogate: Target | None, rng: np.random.Generator, start: np.ndarray | None
-    ) -> tuple[np.ndarray, str]:
+    ) -> tuple[np.ndarray, dict[str, Any]]:
         """Draws (runs * chains, n, d), and a description of how they were made."""
         results = []
         for run, stream in enumerate(rng.spawn(self.runs), start=1):
             exact.progress.prefix = f"run {run} of {self.runs}, " if self.runs > 1 else ""
             results.append(self._run(exact, surrogate, stream, start))
-        methods = dict.fromkeys(method for _, method in results)
-        return np.concatenate([draws for draws, _ in results]), " and ".join(methods)
+        draws, methods, tails = zip(*results, strict=True)
+        heaviest = {name: max(run[name] for run in tails if run) for some in tails for name in some}
+        return np.concatenate(draws), {"method": " and ".join(dict.fromkeys(methods)), **heaviest}
 
     def _run(
         self, exact: Target, surrogate: Target | None, rng: np.random.Generator, start: np.ndarray | None
-    ) -> tuple[np.ndarray, str]:
+    ) -> tuple[np.ndarray, str, dict[str, float]]:
         size = exact.prior.size
         last = exact.points_tried + self.max_evaluations // self.runs
         wanted = self.effective_draws / self.runs
@@ -76,8 +78,8 @@ class Adaptive:
             learner.settle(left() / 2, "fit to the posterior")
             if self.moves != "chains":
                 least_efficiency = 0.15 / size if self.moves == "auto" else 0.0
-                draws = sample_by_importance(learner, wanted, left(), shape, least_efficiency)
-                if draws is not None:
-                    return draws, "importance sampling"
+                weighted = sample_by_importance(learner, wanted, left(), shape, least_efficiency)
+                if weighted is not None:
+                    return weighted[0], "importance sampling", weighted[1]
             proposal = learner.proposal
-        return sample_by_chains(exact, proposal, rng, wanted, left(), shape), "Crank-Nicolson chains"
+        return sample_by_chains(exact, proposal, rng, wanted, left(), shape), "Crank-Nicolson chains", {}

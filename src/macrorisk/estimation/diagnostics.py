@@ -1,6 +1,32 @@
-"""The effective sample size that samplers stop on. It equals ArviZ's for the mean, without the import."""
+"""The diagnostics that samplers stop on. They agree with ArviZ's, and spare its import."""
+
+import math
 
 import numpy as np
+
+HEAVY_TAIL, UNRELIABLE_TAIL = 0.5, 0.7  # Pareto k: infinite variance; no useful rate of convergence
+
+
+def pareto_k(log_weights: np.ndarray) -> float:
+    """The shape of a generalized Pareto distribution fitted to the largest importance weights.
+
+    The estimate is the likelihood-weighted average over a grid of scales, shrunk towards a half, as in
+    Pareto-smoothed importance sampling. It is infinite if too few weights are positive to tell.
+    """
+    ordered = np.sort(log_weights)
+    count = math.ceil(min(len(ordered) / 5, 3 * math.sqrt(len(ordered))))
+    if count < 5 or ordered[-count] == -np.inf:
+        return math.inf
+    excess = np.exp(ordered[-count:] - ordered[-1]) - math.exp(ordered[-count - 1] - ordered[-1])
+    quartile = excess[int(count / 4 + 0.5) - 1]
+    if quartile < 1e-100:
+        return math.inf
+    points = 30 + math.isqrt(count)
+    rates = 1 / excess[-1] + (1 - np.sqrt(points / (np.arange(points) + 0.5))) / (3 * quartile)
+    shapes = np.log1p(-rates[:, None] * excess).mean(axis=1)
+    fits = count * (np.log(-rates / shapes) - shapes - 1)
+    rate = np.average(rates, weights=np.exp(fits - fits.max()))
+    return float((np.log1p(-rate * excess).sum() + 10 * 0.5) / (count + 10))
 
 
 def effective_draws(draws: np.ndarray) -> np.ndarray:

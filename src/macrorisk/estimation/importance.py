@@ -10,7 +10,7 @@ from collections import deque
 
 import numpy as np
 
-from macrorisk.estimation.diagnostics import effective_draws
+from macrorisk.estimation.diagnostics import UNRELIABLE_TAIL, effective_draws, pareto_k
 from macrorisk.estimation.proposal import Proposal, effective_count, normalized, quadratic_terms, refit
 from macrorisk.estimation.target import Target
 
@@ -23,6 +23,7 @@ class Pool:
 
     def __init__(self, size: int) -> None:
         self.coordinates, self.values = np.empty((0, size)), np.empty(0)
+        self.unpooled_log_weights = np.empty(0)  # each draw against its own proposal alone
         self._sources: list[tuple[Proposal, int]] = []
         self._log_mixture = np.empty(0)
 
@@ -32,6 +33,8 @@ class Pool:
         old = np.logaddexp(self._log_mixture, source.log_density(self.coordinates) + math.log(len(values)))
         new = np.logaddexp.reduce([q.log_density(coordinates) + math.log(n) for q, n in self._sources])
         self._log_mixture = np.concatenate([old, new])
+        own = values - source.log_density(coordinates)
+        self.unpooled_log_weights = np.concatenate([self.unpooled_log_weights, own])
         self.coordinates = np.concatenate([self.coordinates, coordinates])
         self.values = np.concatenate([self.values, values])
 
@@ -73,8 +76,11 @@ class Learner:
 
 def sample_by_importance(
     learner: Learner, wanted: float, budget: int, shape: tuple[int, int], least_efficiency: float
-) -> np.ndarray | None:
+) -> tuple[np.ndarray, dict[str, float]] | None:
     """Parameter draws (chains, n, d) worth ``wanted`` independent ones, or as many as ``budget`` buys.
+
+    With them come the Pareto k of the weights, on which it will not stop above 0.7, and that of the unpooled
+    weights, which shows a neglected tail sooner because pooling flattens the largest ones.
 
     Returns None if an evaluation yields fewer than ``least_efficiency`` effective draws while most of the
     budget is left for another method.
@@ -99,11 +105,12 @@ def sample_by_importance(
             effective = float(effective_draws(draws).min())
         needed = min(budget, math.ceil(spent * wanted / effective))
         target.progress.expect(max(needed - spent, 0), f"{effective:.0f} effective")
-        if effective >= wanted:
+        if effective >= wanted and pareto_k(pool.log_weights) <= UNRELIABLE_TAIL:
             break
     if draws is None:
         raise target.failure(f"none of {len(pool.values)} draws from the fitted proposal has a likelihood")
-    return draws
+    tails = {"pareto_k": pool.log_weights, "unpooled_pareto_k": pool.unpooled_log_weights}
+    return draws, {name: pareto_k(log_weights) for name, log_weights in tails.items()}
 
 
 def _resample(log_weights: np.ndarray, count: int, offset: float) -> np.ndarray:

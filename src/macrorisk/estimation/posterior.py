@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from macrorisk.errors import StorageError
-from macrorisk.estimation.diagnostics import effective_draws
+from macrorisk.estimation.diagnostics import HEAVY_TAIL, UNRELIABLE_TAIL, effective_draws
 from macrorisk.storage import atomic_write
 
 if TYPE_CHECKING:
@@ -100,20 +100,32 @@ class Posterior:
 
     @property
     def converged(self) -> bool:
-        """Whether every R-hat is below 1.05 and every parameter has 100 effective draws."""
+        """Whether R-hats are below 1.05, effective draws reach 100, and any Pareto k is at most 0.7."""
         ess, rhat = self._diagnostics
-        return bool((rhat < LARGEST_RHAT).all() and (ess >= FEWEST_EFFECTIVE_DRAWS).all())
+        mixed = (rhat < LARGEST_RHAT).all() and (ess >= FEWEST_EFFECTIVE_DRAWS).all()
+        return bool(mixed and self.details.get("pareto_k", 0.0) <= UNRELIABLE_TAIL)
 
     def verdict(self) -> str:
-        """One sentence on convergence, for a table's note or a scorecard row."""
+        """A note on convergence and on what its diagnostics cannot see, for a table or a scorecard row."""
         ess, rhat = self._diagnostics
         figures = (
             f"largest R-hat {rhat.max():.3f} ({self.names[rhat.argmax()]}), "
             f"fewest effective draws {ess.min():.0f} ({self.names[ess.argmin()]})"
         )
+        needs, cautions = f"R-hat under {LARGEST_RHAT}, {FEWEST_EFFECTIVE_DRAWS} effective draws", ""
+        if "pareto_k" in self.details:
+            figures += f", Pareto k of the weights {self.details['pareto_k']:.2f}"
+            needs += f", k at most {UNRELIABLE_TAIL}"
+            if (unpooled := self.details["unpooled_pareto_k"]) > HEAVY_TAIL:
+                cautions += (
+                    f" Before pooling the weights are heavy-tailed (k {unpooled:.2f}), so spreads may be too "
+                    "small; Markov chains would check them."
+                )
+            if self.details["settings"]["runs"] == 1:
+                cautions += " The R-hat of one importance run is no independent check; that takes two runs."
         if self.converged:
-            return f"Converged: {figures}."
-        return f"NOT CONVERGED: {figures}; needs under {LARGEST_RHAT} and at least {FEWEST_EFFECTIVE_DRAWS}."
+            return f"Converged: {figures}.{cautions}"
+        return f"NOT CONVERGED: {figures}; needs {needs}.{cautions}"
 
     def effort(self) -> str:
         """A note on the method, the likelihoods that it spent and the draws that it rejected."""

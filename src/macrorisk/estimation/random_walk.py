@@ -10,6 +10,7 @@ the boundary of the mass that it is due.
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -47,7 +48,7 @@ class RandomWalk:
 
     def sample(
         self, exact: Target, surrogate: Target | None, rng: np.random.Generator, start: np.ndarray | None
-    ) -> tuple[np.ndarray, str]:
+    ) -> tuple[np.ndarray, dict[str, Any]]:
         """Draws (chains, draws / thin, d), and a description of how they were made."""
         size = exact.prior.size
         exact.require_room(self.prior_draws + self.chains * max(self.preliminary_draws, self.draws))
@@ -79,9 +80,8 @@ class RandomWalk:
         path = walk.advance(self.draws, None)
         if not np.isfinite(walk.values).all():
             raise exact.failure("a chain never reached a point that has a likelihood")
-        return path[
-            :, self.thin - 1 :: self.thin
-        ], f"random-walk Metropolis-Hastings, {walk.rate:.0%} accepted"
+        method = f"random-walk Metropolis-Hastings, {walk.rate:.0%} accepted"
+        return path[:, self.thin - 1 :: self.thin], {"method": method}
 
 
 class _Walk:

@@ -72,14 +72,14 @@ def sample_posterior(
         if checkpoint is not None:
             checkpoint.open()
         try:
-            draws, method = algorithm.sample(exact, guide, np.random.default_rng(seed), first_point)
+            draws, description = algorithm.sample(exact, guide, np.random.default_rng(seed), first_point)
         finally:
             bar.close()
             if checkpoint is not None:
                 checkpoint.save()
         details = {
             "sampler": sampler,
-            "method": method,
+            **description,
             "settings": {**asdict(algorithm), "filters": filters, "combine": combine},
             "seed": int(seed),
             "processes": workers.count,
