@@ -61,6 +61,8 @@ def _called_sources(namespace: dict[str, Any], seen: set[str]) -> list[str]:
             seen.add(value.__module__)
             module = sys.modules[value.__module__]
             sources += [_source(Path(str(module.__file__))), *_called_sources(vars(module), seen)]
+            if isinstance(value, _Intrinsic):  # Intrinsics emit their instructions through this module.
+                sources.append(_source(_PACKAGE / "kernels" / "vector_math.py"))
     return sources
 
 

@@ -84,6 +84,3 @@ def _equations(model: Model) -> dict[str, str]:
     """What the policies solve, by label."""
     texts = {**model.equations, **model.grid.overrides, **model.grid.conditional_sd} if model.grid else {}
     return {label: "".join(text.split()) for label, text in texts.items()}
-
-
-load = load_solution
