@@ -133,6 +133,7 @@ def forecast_example(job: Job, exhibit: str) -> Figure:
             "many forecasts are near or at the bound after 8 quarters",
             near > 0.1,
             note=f"{at_bound:.0%} are at it and {near:.0%} below 0.5%; a tenth counts as many.",
+            uninformative=anecdote,
         ),
     ]
     notes = (
