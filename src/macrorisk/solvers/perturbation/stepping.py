@@ -27,6 +27,8 @@ class Recursion(NamedTuple):
     parents: np.ndarray
     factors: np.ndarray
     ends: np.ndarray
+    live: np.ndarray  # The features, those with a coefficient first.
+    live_ends: np.ndarray  # How many of those lie before each of ``ends``.
     transition: np.ndarray
     merging: np.ndarray
 
@@ -55,7 +57,9 @@ class Stepper:
             column = features.inputs[shock - layout.shock_count]
             self._loadings[:, column] = transition[1:, :, column] = 0.0
         tables = features.inputs, features.basis.parents, features.factors, features.ends
-        self._recursion = Recursion(*tables, transition, merging)
+        used = self._loadings.any(axis=0) | transition.any(axis=(0, 1))
+        live = np.argsort(~used, kind="stable"), np.cumsum(used)[features.ends - 1]
+        self._recursion = Recursion(*tables, *live, transition, merging)
         sizes = np.array([*transition.shape, layout.shock_count, len(policy)])
         self.data = np.concatenate([sizes, *self._recursion, self._loadings, self._in_logs], axis=None)
 
@@ -89,15 +93,16 @@ class Stepper:
 
 
 @kernel
-def _combine(coefficients: np.ndarray, count: int, features: np.ndarray, out: np.ndarray) -> None:
-    """``out = coefficients[:, :count] @ features[:count]`` for ``LANES`` columns, four rows at a time."""
+def _combine(coefficients: np.ndarray, live: np.ndarray, features: np.ndarray, out: np.ndarray) -> None:
+    """``out = coefficients[:, live] @ features[live]`` for ``LANES`` columns, four rows at a time."""
     last = len(coefficients) - 1
     for i in range(0, last + 1, 4):
         j, k, m = min(i + 1, last), min(i + 2, last), min(i + 3, last)
         row_i, row_j, row_k, row_m = coefficients[i], coefficients[j], coefficients[k], coefficients[m]
         sum_i = sum_j = sum_k = sum_m = broadcast(0.0)
-        for f in range(count):
-            feature = load(features, f * LANES)
+        for place in range(len(live)):
+            f = np.uint64(live[place])
+            feature = load(features, live[place] * LANES)
             sum_i += row_i[f] * feature
             sum_j += row_j[f] * feature
             sum_k += row_k[f] * feature
@@ -134,7 +139,7 @@ def _advance(
     which only the first has its state set. The products in part k hold lower parts only, so each part is
     formed for all periods at once and only its linear recursion goes period by period.
     """
-    inputs, parents, factors, ends, transition, merging = recursion
+    inputs, parents, factors, ends, live, live_ends, transition, merging = recursion
     count = transition.shape[1]
     first = 1
     for part in range(len(ends)):
@@ -151,7 +156,7 @@ def _advance(
             for f in own:
                 for column in range(1, LANES):
                     features[f, column] = 0.0
-        _combine(transition[part], first, features, following)
+        _combine(transition[part], live[: live_ends[part]], features, following)
         if chained:
             for column in range(1, LANES):
                 for i in range(count):
@@ -166,7 +171,7 @@ def _advance(
                 for j in range(merging.shape[1]):
                     state += merging[i, j] * load(features, inputs[len(next_states) + j] * LANES)
                 store(features, own[i] * LANES, state)
-    _combine(loadings, first, features, values)
+    _combine(loadings, live[: live_ends[-1]], features, values)
     for i in range(len(values)):
         if in_logs[i]:
             store(values, i * LANES, exp(load(values, i * LANES)))
@@ -207,7 +212,7 @@ def step(data: Any, count: int, states: Any, shocks: Any, next_states: Any, vari
     """``data``: five sizes, the fields of ``Recursion``, the loadings, and which variables are in logs."""
     parts, n_state, n_feature = int(data[0]), int(data[1]), int(data[2])
     n_shock, n_variable, n_row = int(data[3]), int(data[4]), parts * n_state
-    n_index = n_row + n_shock + 2 * n_feature + parts
+    n_index = n_row + n_shock + 3 * n_feature + 2 * parts
     indices = np.empty(n_index, dtype=np.int64)
     for i in range(n_index):
         indices[i] = data[5 + i]
@@ -217,8 +222,9 @@ def step(data: Any, count: int, states: Any, shocks: Any, next_states: Any, vari
     merging = carray(rest, (n_state, n_shock))
     loadings = carray(shifted(rest, merging.size), (n_variable, n_feature))
     in_logs = carray(shifted(rest, merging.size + loadings.size), n_variable)
-    parents, factors, ends = tables[:n_feature], tables[n_feature : 2 * n_feature], tables[2 * n_feature :]
-    recursion = Recursion(inputs, parents, factors, ends, transition, merging)
+    parents, factors, tables = tables[:n_feature], tables[n_feature : 2 * n_feature], tables[2 * n_feature :]
+    ends, live, live_ends = tables[:parts], tables[parts : parts + n_feature], tables[parts + n_feature :]
+    recursion = Recursion(inputs, parents, factors, ends, live, live_ends, transition, merging)
     features, following, values = _aligned_rows(n_feature), _aligned_rows(n_row), _aligned_rows(n_variable)
     for path in range(0, count, LANES):
         for i in range(n_row):
