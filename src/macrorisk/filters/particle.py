@@ -140,7 +140,7 @@ class ParticleFilter:
                 )
         return centres, scales
 
-    def _swarm(self, method: str, particles: int, seed: int) -> particle_kernels.Swarm:
+    def _swarm(self, method: str, particles: int, seed: int, keep: bool = False) -> particle_kernels.Swarm:
         if method not in METHODS:
             raise InputError(unknown_name("particle filter", method, METHODS))
         limits.require_count("particles", particles)
@@ -150,8 +150,7 @@ class ParticleFilter:
         (rng,) = generators(seed, 1)
         return particle_kernels.Swarm(
             states=np.tile(self.solution.steady_state[:, None], (2, blocks, 1, BLOCK)),
-            shocks=np.empty((blocks, system.n_shock, BLOCK)),
-            variables=np.empty((blocks, system.n_variable, BLOCK)),
+            outcomes=np.empty((blocks * keep, system.n_shock + system.n_variable, BLOCK)),
             log_weights=np.zeros(blocks * BLOCK),
             guides=np.empty((blocks, system.n_shock + 1, BLOCK)),
             weights=np.ones(blocks * BLOCK),
@@ -203,8 +202,8 @@ class ParticleFilter:
         self, method: str, particles: int, seed: int, variables: Sequence[str], probabilities: Sequence[float]
     ) -> Filtered:
         solution, system, names = self.solution, self._system, self.measurement.names
-        swarm, guidance = self._swarm(method, particles, seed), self._no_guidance()
-        rows = solution.variable_rows([*variables, *names])
+        swarm, guidance = self._swarm(method, particles, seed, keep=True), self._no_guidance()
+        rows = np.r_[: system.n_shock, system.n_shock + solution.variable_rows([*variables, *names])]
         results, summaries = np.zeros((len(system.targets), 3)), []
         chosen = np.empty_like(swarm.ancestors)
         for quarter in range(len(results)):
@@ -212,9 +211,7 @@ class ParticleFilter:
             if not results[quarter, 2]:
                 break
             if quarter >= self.burn_in:
-                blocks = np.concatenate(
-                    [swarm.states[(quarter + 1) % 2], swarm.shocks, swarm.variables[:, rows]], axis=1
-                )
+                blocks = np.concatenate([swarm.states[(quarter + 1) % 2], swarm.outcomes[:, rows]], axis=1)
                 particle_kernels.systematic(swarm.weights, 0.5, chosen)
                 cloud = np.sort(np.hstack(list(blocks)).take(chosen, axis=1))
                 ranks = np.rint(np.multiply(probabilities, len(chosen) - 1)).astype(int)

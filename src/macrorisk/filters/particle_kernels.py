@@ -37,8 +37,7 @@ class Swarm(NamedTuple):
     """N particles in B = N / BLOCK blocks. Quarter t reads ``states[t % 2]`` and writes the other one."""
 
     states: np.ndarray  # (2, B, n_state, BLOCK)
-    shocks: np.ndarray  # (B, n_shock, BLOCK): the last ones drawn.
-    variables: np.ndarray  # (B, n_variable, BLOCK): what they led to.
+    outcomes: np.ndarray  # (B, n_shock + n_variable, BLOCK): last shocks and variables, if they are kept.
     log_weights: np.ndarray  # (N,)
     guides: np.ndarray  # (B, n_shock + 1, BLOCK): each particle's pull on its shocks, and log look-ahead.
     weights: np.ndarray  # (N,): the last normalized weights, up to scale.
@@ -116,8 +115,10 @@ def _move(
     n_shock, n_state, blocks = system.n_shock, swarm.states.shape[2], len(swarm.guides)
     old = shifted(swarm.states, quarter % 2 * blocks * n_state * BLOCK)
     new = shifted(swarm.states, ((quarter + 1) % 2 * blocks + block) * n_state * BLOCK)
-    shocks = shifted(swarm.shocks, block * n_shock * BLOCK)
-    variables = shifted(swarm.variables, block * system.n_variable * BLOCK)
+    shocks = shifted(scratch, (n_state + 2 * n_shock + 2) * BLOCK)
+    if len(swarm.outcomes):
+        shocks = shifted(swarm.outcomes, block * (n_shock + system.n_variable) * BLOCK)
+    variables = shifted(shocks, n_shock * BLOCK)
     states, all_guides = shifted(scratch, 0), shifted(swarm.guides, 0)
     guides, noise = shifted(scratch, n_state * BLOCK), shifted(scratch, (n_state + n_shock + 1) * BLOCK)
     for particle in range(BLOCK):
@@ -172,7 +173,7 @@ def _stage(
     jacobian: np.ndarray,
     root: np.ndarray,
 ) -> None:
-    scratch = np.empty((2 * system.n_shock + swarm.states.shape[2] + system.n_variable + 2) * BLOCK)
+    scratch = np.empty((3 * system.n_shock + swarm.states.shape[2] + system.n_variable + 2) * BLOCK)
     for block in range(piece * _BLOCKS_A_PIECE, min((piece + 1) * _BLOCKS_A_PIECE, len(swarm.guides))):
         if moving:
             _move(system, swarm, quarter, block, guided, fitted, root, scratch)
