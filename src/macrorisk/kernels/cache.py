@@ -25,6 +25,7 @@ from numba.core.ccallback import CFunc
 from numba.core.dispatcher import Dispatcher
 from numba.core.extending import _Intrinsic
 
+from macrorisk.errors import StorageError
 from macrorisk.storage import atomic_write
 
 _PACKAGE = Path(__file__).parents[1]
@@ -136,11 +137,20 @@ def generated_module(
         digest = _digest([source])
         path = _module_path(digest)
         if not path.is_file() or path.read_bytes() != source.encode():
-            with atomic_write(path) as temporary:
-                temporary.write_bytes(source.encode())
-        with atomic_write(pointer) as temporary:
-            temporary.write_text(digest, encoding="ascii")
+            _store(path, source)
+        _store(pointer, digest)
     return sys.modules.get(path.stem) or _import(path)
+
+
+def _store(path: Path, text: str) -> None:
+    try:
+        with atomic_write(path) as temporary:
+            temporary.write_bytes(text.encode())
+    except OSError as error:
+        raise StorageError(
+            f"the kernel cache {cache_directory()} cannot be written ({error.strerror}). Make room there, or "
+            "set MACRORISK_CACHE to another folder."
+        ) from error
 
 
 def _module_path(digest: str) -> Path:
