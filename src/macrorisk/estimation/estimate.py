@@ -27,7 +27,6 @@ from macrorisk.model.declaration import Model
 from macrorisk.pipeline.code_hash import SourceTree
 from macrorisk.solvers import solve
 
-_SOLVER_OF_FILTER = {"kalman": "linear", "inversion": "occbin", "kim": "risk-adjusted"}
 _COARSENESS, _FEWEST_POINTS, _FEWEST_PARTICLES, _MOST_PARTICLES = 0.6, 4, 128, 1024
 
 
@@ -73,7 +72,7 @@ def estimate(
         function = filtering.likelihood(
             model, data, filter, measurement_error=measurement_error, solver=solver, **chosen
         )
-        moment_prior = _moment_prior(model, solver or _SOLVER_OF_FILTER.get(filter), chosen)
+        moment_prior = _moment_prior(model, solver or filtering.SOLVER_OF_FILTER.get(filter), chosen)
 
         def log_likelihood(theta: np.ndarray, seed: int) -> float:
             parameters = values.copy()

@@ -16,7 +16,8 @@ if TYPE_CHECKING:
     from macrorisk.model.declaration import Model
 
 FILTERS = ("kalman", "inversion", "particle", "kim")
-_FILTER_OF_SOLVER = {"linear": "kalman", "occbin": "inversion", "risk-adjusted": "kim"}
+SOLVER_OF_FILTER = {"kalman": "linear", "inversion": "occbin", "kim": "risk-adjusted"}
+_FILTER_OF_SOLVER = {solver: name for name, solver in SOLVER_OF_FILTER.items()}
 
 
 def default_filter(model: Model, solver: str | None = None) -> str:
