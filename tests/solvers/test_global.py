@@ -147,7 +147,9 @@ def test_a_stored_solution_steps_like_the_original(tmp_path):
 
 
 def test_format_version_1_opens():
-    solution = load_solution(Path(__file__).with_name("global_solution_v1.npz"), GROWTH)
+    solution = load_solution(
+        Path(__file__).parents[1] / "compatibility/stored/global_solution_v1.npz", GROWTH
+    )
     assert solution.parameters["beta"] == 0.9
     np.testing.assert_allclose(solution.policies[..., 0], growth_policy(solution), rtol=1e-4)
 
