@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 
 from macrorisk import filters as filtering
+from macrorisk.code_hash import SourceTree
 from macrorisk.errors import FilterError, InputError, NoEquilibriumError
 from macrorisk.estimation.checkpoint import Checkpoint
 from macrorisk.estimation.posterior import Posterior
@@ -24,7 +25,6 @@ from macrorisk.estimation.workers import LogLikelihood, failing_together
 from macrorisk.filters import particle
 from macrorisk.filters.measurement import Measurement, MeasurementError
 from macrorisk.model.declaration import Model
-from macrorisk.pipeline.code_hash import SourceTree
 from macrorisk.solvers import solve
 
 _COARSENESS, _FEWEST_POINTS, _FEWEST_PARTICLES, _MOST_PARTICLES = 0.6, 4, 128, 1024

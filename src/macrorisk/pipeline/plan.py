@@ -9,9 +9,9 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from macrorisk.code_hash import SourceTree
 from macrorisk.data.store import DataStore
 from macrorisk.errors import InputError, unknown_name
-from macrorisk.pipeline.code_hash import SourceTree
 from macrorisk.pipeline.settings import read_yaml, section_settings, validate
 from macrorisk.pipeline.steps import Files, Paper, Step
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from macrorisk.pipeline.code_hash import PACKAGE
+from macrorisk.code_hash import PACKAGE
 from macrorisk.pipeline.plan import Plan
 from macrorisk.pipeline.steps import Step
 

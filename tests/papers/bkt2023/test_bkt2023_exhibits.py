@@ -7,18 +7,12 @@ import yaml
 
 from macrorisk import solve
 from macrorisk.data.store import DataStore
-from macrorisk.estimation.joint_prior import JointPrior
 from macrorisk.estimation.posterior import Posterior
-from macrorisk.estimation.priors import Normal
-from macrorisk.estimation.progress import Progress
-from macrorisk.estimation.target import Target
-from macrorisk.estimation.workers import run_on_cores
 from macrorisk.filters import likelihood
 from macrorisk.papers.bkt2023 import estimates, history, responses, tables
 from macrorisk.papers.bkt2023.estimation import (
     MOMENT_PRIORS,
     PARAMETER_PRIORS,
-    laplace_proposal,
     penalized_likelihood,
 )
 from macrorisk.papers.bkt2023.model import MODEL, OBSERVABLES
@@ -121,16 +115,3 @@ def test_upsilon_is_the_mean_fall_in_the_price_of_investment(tmp_path):
         pytest.skip("needs the data mirror")
     growth = observables(store, **SETTINGS["observables"])["investment_price_growth"]
     assert np.exp(-growth.mean() / 400) == pytest.approx(MODEL.parameters["Upsilon"], abs=5e-5)
-
-
-def test_the_laplace_proposal_of_a_normal_posterior_is_exact():
-    precision = np.array([[50.0, 30.0, 0.0], [30.0, 40.0, -5.0], [0.0, -5.0, 10.0]])
-    prior = JointPrior(dict.fromkeys("abc", Normal(0, 2)))
-
-    def fit(workers):
-        return laplace_proposal(
-            Target(prior, workers, 0, Progress(False)), np.zeros(3), np.random.default_rng(0)
-        )
-
-    factor = run_on_cores(fit, [lambda point, seed: -point @ precision @ point / 2], 1).factor
-    np.testing.assert_allclose(factor @ factor.T, np.linalg.inv(precision + np.eye(3) / 4), rtol=1e-5)

@@ -16,9 +16,9 @@ from macrorisk.reporting.exhibits import Score, Table
 from macrorisk.solvers.perturbation.accuracy import euler_errors, visited_arguments
 
 _METHODS: dict[str, dict[str, Any]] = {
-    "second order": {"order": 2, "risky": False},
-    "third order": {"order": 3, "risky": False},
-    "fourth order": {"order": 4, "risky": False},
+    "second order": {"solver": "second-order"},
+    "third order": {"solver": "third-order"},
+    "fourth order": {"solver": "fourth-order"},
     "risky": {},
 }
 _EULER = ("consumption_euler", "fisher", "capital_euler", "phillips")

@@ -13,8 +13,8 @@ from macrorisk.papers.accp2022.business_cycle import STATES, Simulation, draw_sh
 from macrorisk.papers.accp2022.data import VARIABLES
 from macrorisk.papers.accp2022.model import SPECIFICATIONS
 from macrorisk.pipeline.job import Job
+from macrorisk.solvers import solve
 from macrorisk.solvers.perturbation.solution import PerturbationSolution
-from macrorisk.solvers.perturbation.solver import solve
 
 #: The accuracy of each solution, which the search's finite differences need.
 _TOLERANCE = 1e-7
@@ -28,8 +28,9 @@ class ModelMoments:
         self._last: PerturbationSolution | None = None
 
     def __call__(self, parameters: Mapping[str, float]) -> np.ndarray:
-        vector = self._model.parameter_vector(parameters)
-        self._last = solve(self._model, vector, risky=True, tolerance=_TOLERANCE, start=self._last)
+        solution = solve(self._model, "risky", parameters, tolerance=_TOLERANCE, start=self._last)
+        assert isinstance(solution, PerturbationSolution)
+        self._last = solution
         simulation = Simulation(self._last, self._shocks)
         blocks = []
         for percentiles in STATES.values():

@@ -10,7 +10,8 @@ from macrorisk.papers.accp2022.business_cycle import STATES, Simulation, draw_sh
 from macrorisk.papers.accp2022.model import BENCHMARK, STANDARD
 from macrorisk.pipeline.job import Job
 from macrorisk.reporting.exhibits import Score
-from macrorisk.solvers.perturbation.solver import solve
+from macrorisk.solvers import solve
+from macrorisk.solvers.perturbation.solution import PerturbationSolution
 
 #: For each variable, its responses: (replications, states, horizon).
 Responses = dict[str, np.ndarray]
@@ -30,6 +31,7 @@ class Experiment:
         changes: Mapping[str, float] | None = None,
         *,
         levered: bool = False,
+        solver: str = "risky",
         **options: Any,
     ) -> None:
         self._job = job
@@ -37,7 +39,9 @@ class Experiment:
         if model is STANDARD and parameters:
             parameters = dict(job.load("standard_estimates").to_numpy())
         vector = model.parameter_vector({**parameters, **({} if levered else {"nu": 0.0}), **(changes or {})})
-        self.solution = solve(model, vector, **{"risky": True, **options})
+        solution = solve(model, solver, vector, **options)
+        assert isinstance(solution, PerturbationSolution)
+        self.solution = solution
 
     def simulations(self, extra: Sequence[str] = ()) -> Iterator[Simulation]:
         settings = self._job.settings["model"]

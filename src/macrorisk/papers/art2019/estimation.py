@@ -16,7 +16,8 @@ from macrorisk.errors import NoEquilibriumError
 from macrorisk.estimation.checkpoint import Checkpoint
 from macrorisk.estimation.posterior import Posterior
 from macrorisk.estimation.sampling import sample_posterior
-from macrorisk.filters import inversion, kalman, particle
+from macrorisk.filters import likelihood
+from macrorisk.filters.particle import DegeneracyWarning
 from macrorisk.model.declaration import Model
 from macrorisk.papers.art2019.designs import DESIGNS, ESTIMATORS, Estimator, batch_members
 from macrorisk.papers.art2019.generators import under_generator
@@ -50,12 +51,12 @@ def posterior(
     chosen = settings["particle_sampler" if estimator.filter == "particle" else "linear_sampler"]
     options |= {"sampler": chosen["use"], **chosen[chosen["use"]]}
     if estimator.filter == "particle":
-        with warnings.catch_warnings(action="ignore", category=particle.DegeneracyWarning):
+        with warnings.catch_warnings(action="ignore", category=DegeneracyWarning):
             return _nonlinear_posterior(model, data, estimator.measurement_error, settings, options)
     exact = (
-        kalman.KalmanFilter(model, data, estimator.measurement_error)
+        likelihood(model, data, "kalman", measurement_error=estimator.measurement_error)
         if estimator.filter == "kalman"
-        else inversion.InversionFilter(model, data)
+        else likelihood(model, data, "inversion")
     )
     return sample_posterior(_of_estimated(model, exact), model.priors, **options)
 
@@ -70,10 +71,10 @@ def _nonlinear_posterior(
     """
     error_sd = np.sqrt(share * data[list(model.observables)].var()).to_dict()
     filtering = settings["particle_filter"] | solver_options(model, settings)
-    exact = _of_estimated(model, particle.likelihood(model, data, measurement_error=error_sd, **filtering))
+    exact = _of_estimated(model, likelihood(model, data, "particle", measurement_error=error_sd, **filtering))
     if options["sampler"] == "adaptive":
         censored = data.assign(i=data["i"].where(data["i"] > model.parameters["lower_bound"]))
-        guide = _of_estimated(model, kalman.KalmanFilter(model, censored, error_sd))
+        guide = _of_estimated(model, likelihood(model, censored, "kalman", measurement_error=error_sd))
         trial: dict[str, Any] = options | {
             "max_evaluations": options["max_evaluations"] // 4,
             "moves": "importance",
@@ -85,8 +86,8 @@ def _nonlinear_posterior(
     return sample_posterior(exact, model.priors, **options)
 
 
-def _of_estimated(model: Model, likelihood: LogLikelihood) -> LogLikelihood:
-    """``likelihood`` as a function of the estimated parameters, with the others at the truth."""
+def _of_estimated(model: Model, of_all: LogLikelihood) -> LogLikelihood:
+    """A likelihood ``of_all`` parameters as a function of the estimated ones, with the rest at the truth."""
     truth, positions = (
         model.parameter_vector(),
         np.array([list(model.parameters).index(name) for name in model.priors]),
@@ -95,7 +96,7 @@ def _of_estimated(model: Model, likelihood: LogLikelihood) -> LogLikelihood:
     def restricted(values: np.ndarray, seed: int) -> float:
         parameters = truth.copy()
         parameters[positions] = values
-        return likelihood(parameters, seed)
+        return of_all(parameters, seed)
 
     return restricted
 

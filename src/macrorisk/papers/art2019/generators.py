@@ -9,7 +9,7 @@ from macrorisk.model.declaration import Model
 from macrorisk.papers.art2019.designs import GENERATORS
 from macrorisk.papers.art2019.model import CALMER_SHOCKS, MODELS, centred_priors
 from macrorisk.pipeline.job import Job
-from macrorisk.solvers.global_solver import solver
+from macrorisk.solvers import solve
 from macrorisk.solvers.global_solver.solution import GlobalSolution, load_solution
 from macrorisk.solvers.solution import Solution
 
@@ -27,7 +27,8 @@ def under_generator(name: str, generator: str) -> Model:
 
 def solve_generator(job: Job, generator: str, options: dict[str, Any]) -> None:
     model = under_generator(GENERATORS[generator][0], generator)
-    solution = solver.solve(model, model.parameter_vector(), **options)
+    solution = solve(model, "global", **options)
+    assert isinstance(solution, GlobalSolution)
     print(solution.diagnostics)
     solution.save(job.output)
 

@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 
 from macrorisk.papers.bkt2023.model import MODEL, YEARS
-from macrorisk.solvers.risk_adjusted import Equilibrium
-from macrorisk.solvers.risk_adjusted_rule import SwitchingRule
+from macrorisk.solvers.risk_adjusted import Equilibrium, SwitchingRule
 
 Changes = Mapping[str, float]
 

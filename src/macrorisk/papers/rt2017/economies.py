@@ -8,8 +8,8 @@ import numpy as np
 from macrorisk.analysis.simulation import after_burn_in
 from macrorisk.papers.rt2017.model import BASELINE, CAPITAL
 from macrorisk.pipeline.job import Job
+from macrorisk.solvers import solve
 from macrorisk.solvers.global_solver.solution import GlobalSolution, load_solution
-from macrorisk.solvers.global_solver.solver import solve
 
 _MODELS = {"baseline": BASELINE, "no-zlb": BASELINE, "capital": CAPITAL}
 _BURN_IN = 200
@@ -22,7 +22,9 @@ def solve_economy(
     model, points = _MODELS[economy], dict(grid)
     degree = points.pop("degree", None)
     parameters = {**changes, "lower_bound": 0.0} if economy == "no-zlb" else changes
-    return solve(model, model.parameter_vector(parameters), points=points, degree=degree, **options)
+    solution = solve(model, "global", parameters, points=points, degree=degree, **options)
+    assert isinstance(solution, GlobalSolution)
+    return solution
 
 
 def solution(job: Job, economy: str) -> None:

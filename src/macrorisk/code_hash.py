@@ -18,7 +18,7 @@ from pathlib import Path
 
 from macrorisk.errors import InputError, unknown_name
 
-PACKAGE = Path(__file__).resolve().parents[1]
+PACKAGE = Path(__file__).resolve().parent
 
 _FROM_IMPORT = re.compile(r"^[ \t]*from (macrorisk[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 _NAMED_MODULE = re.compile(r"""(?:import |["'])(macrorisk(?:\.\w+)+)(\.\{)?""")

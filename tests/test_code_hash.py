@@ -1,7 +1,7 @@
 import pytest
 
+from macrorisk.code_hash import SourceTree
 from macrorisk.errors import InputError
-from macrorisk.pipeline.code_hash import SourceTree
 
 SOURCES = {
     "__init__": "",
