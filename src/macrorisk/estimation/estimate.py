@@ -1,7 +1,6 @@
 """Bayesian estimation of a model on data: choose the likelihood and its surrogate, then sample."""
 
 import hashlib
-import inspect
 import math
 import os
 import warnings
@@ -22,8 +21,9 @@ from macrorisk.estimation.posterior import Posterior
 from macrorisk.estimation.priors import MomentPrior, Prior
 from macrorisk.estimation.sampling import sample_posterior
 from macrorisk.estimation.workers import LogLikelihood, failing_together
-from macrorisk.filters import particle
 from macrorisk.filters.measurement import Measurement, MeasurementError
+from macrorisk.filters.options import PARTICLES, solver_options
+from macrorisk.filters.particle import DegeneracyWarning
 from macrorisk.model.declaration import Model
 from macrorisk.solvers import solve
 
@@ -82,7 +82,7 @@ def estimate(
         return log_likelihood
 
     with warnings.catch_warnings(), _one_thread(sampling.get("mpi") or sampling.get("cores", 1) != 1):
-        warnings.simplefilter("ignore", particle.DegeneracyWarning)  # routine at poor draws
+        warnings.simplefilter("ignore", DegeneracyWarning)  # routine at poor draws
         with failing_together(sampling.get("mpi", False)):
             exact = over_estimated(options)
             cheaper = _cheaper(model, solver, options) if surrogate and filter == "particle" else None
@@ -109,8 +109,7 @@ def _moment_prior(
     moments = [prior for prior in model.priors.values() if isinstance(prior, MomentPrior)]
     if not moments:
         return lambda parameters: 0.0
-    for_filter = inspect.signature(particle.likelihood).parameters
-    for_solver = {name: value for name, value in options.items() if name not in for_filter}
+    for_solver = solver_options(options)
 
     def log_density(parameters: np.ndarray) -> float:
         solution = solve(model, solver, parameters, **for_solver)
@@ -121,9 +120,7 @@ def _moment_prior(
 
 def _cheaper(model: Model, solver: str | None, options: Mapping[str, Any]) -> dict[str, Any]:
     """Options for a rough particle likelihood: a quarter of the particles, and 60% of each axis's points."""
-    particles = options.get(
-        "particles", inspect.signature(particle.likelihood).parameters["particles"].default
-    )
+    particles = options.get("particles", PARTICLES)
     fewer = min(particles, max(_FEWEST_PARTICLES, particles // 4), _MOST_PARTICLES)
     cheaper = {**options, "particles": fewer, "method": "guided"}
     if (solver or model.solver) == "global" and model.grid is not None:

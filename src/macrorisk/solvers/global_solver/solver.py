@@ -40,17 +40,7 @@ def solve(
     start: GlobalSolution | None = None,
     algorithm: Literal["factored", "direct"] = "factored",
 ) -> GlobalSolution:
-    """Solve ``model`` on its grid.
-
-    Args:
-        points, degree: Replace those of ``model.grid``.
-        tolerance: On the change of the policies in one plain sweep, relative to their steady state.
-        memory: Steps that Anderson acceleration combines; 0 gives plain iteration.
-        start: A solution at other parameters or on another number of points. Its gap to its own linear
-            solution is added to the first guess.
-        algorithm: ``direct`` goes on from the factored solution with the recipe of Richter, Throckmorton and
-            Walker (2014), which integrates inside each node's root finder and is thousands of times slower.
-    """
+    """Solve ``model`` on its grid. `macrorisk.solvers.options.GlobalOptions` describes the options."""
     if model.grid is None:
         raise ModelError(f"model {model.name!r} has no grid; the global solver needs Model(grid=Grid(...)).")
     if algorithm not in ("factored", "direct") or not tolerance > 0 or max_sweeps < 1 or memory < 0:

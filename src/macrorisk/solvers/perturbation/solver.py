@@ -33,22 +33,14 @@ def solve(
     even the sign of a state dependence can. Write those equations without units, as ``1 = E[...]``, and check
     what matters against ``multipliers`` and against the standard fourth order, which has no such dependence.
 
-    Args:
-        order: 2, 3 or 4.
-        risky: Expand around the risky steady state, to third order, instead of the deterministic one.
-        skewness: Third moments that agents expect of some shocks, by name. They enter the policy and the
-            closed forms; the library's simulations draw normal shocks.
-        linearized: Labels of equations whose derivatives beyond the first are set to zero.
-        multipliers: By label, an expression of today's variables that multiplies both sides of an equation.
-        tolerance, max_iterations, start: The risky iteration's accuracy, its limit, and a risky solution of
-            the same model, at nearby parameters, to start it from.
+    ``order`` is 2, 3 or 4, and `macrorisk.solvers.options.PerturbationOptions` describes the other options.
     """
     if order not in range(2, HIGHEST_ORDER + 1) or (risky and order != 3):
         raise InputError(f"perturbation has the orders 2 to {HIGHEST_ORDER}, and 3 if risky; not {order}.")
     if not tolerance > 0 or max_iterations < 1:
         raise InputError("the risky solver needs a positive tolerance and at least one iteration.")
-    if start is not None and start.model is not model:
-        raise InputError(f"the start of the risky solver must be a solution of {model!r}.")
+    if start is not None and not (isinstance(start, PerturbationSolution) and start.model is model):
+        raise InputError(f"the start of the risky solver must be a perturbation solution of {model!r}.")
     third_moments = dict.fromkeys(model.shocks, 0.0)
     for name, value in (skewness or {}).items():
         if name not in third_moments:
