@@ -5,7 +5,7 @@ import symengine as se
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from macrorisk import load_model, solve
+from macrorisk import Chain, Grid, Model, Rouwenhorst, Switching, Uniform, load_model, solve
 from macrorisk.errors import InputError, ModelError, NoEquilibriumError
 from macrorisk.model.symbolic import isolate
 from tests.toy_models import GROWTH, LINEAR
@@ -16,6 +16,8 @@ from tests.toy_models import GROWTH, LINEAR
     [
         ("q = 1 + k + betta*E[q(+1)]", "equation 'price'.*'betta'.*Did you mean 'beta'"),
         ("q = 1 + k + beta*E[q(+2)]", "equation 'price'.*span one quarter"),
+        ("q = 1 + E[exp(k(+2))]", r"whole term.*later = E\[exp\(k\(\+1\)\)\].*lose that term's risk"),
+        ("q = 1 + k(-3)", r"earlier = k\(-1\)"),
         ("q = 1 + k + beta(+1)*q", "equation 'price'.*'beta' a lead or lag"),
         ("q + 1", "equation 'price' needs exactly one '='"),
         ("q = (1 + k", "equation 'price' cannot be read"),
@@ -33,7 +35,7 @@ def test_a_wrong_equation_is_named(equation, message):
     [
         ({"variables": "k q a b w"}, "4 equations for 5 variables; no equation has w"),
         ({"variables": "k q a beta"}, "declares 'beta' twice"),
-        ({"variables": "k q a b in"}, "'in' is reserved"),
+        ({"variables": "k q a b at_bound"}, "'at_bound' is reserved"),
         ({"steady_state": {"q": "k", "k": 0}}, "steady state of 'q'.*earlier entries"),
         ({"observables": "k p"}, "observables 'p'"),
         ({"equations": ["k = 1"]}, "equations must be a dictionary"),
@@ -42,6 +44,48 @@ def test_a_wrong_equation_is_named(equation, message):
 def test_a_wrong_declaration_is_named(change, message):
     with pytest.raises(ModelError, match=message):
         replace(LINEAR, **change)
+
+
+def test_the_advice_on_a_longer_lead_keeps_the_risk():
+    equations = {"law": "x = 0.1*e", "sooner": "later = E[exp(x(+1))]", "price": "y = E[later(+1)]"}
+    solution = solve(Model("two-ahead", "x later y", {"shock": "e"}, {}, equations), "second-order")
+    assert solution.means(["y"])[0] == pytest.approx(1 + 0.1**2 / 2, rel=1e-12)
+
+
+def chains(stay="0.9", **volatilities):
+    return {"uncertainty": Chain.two_state(stay, 0.5, **volatilities)}
+
+
+@pytest.mark.parametrize(
+    ("change", "suggestion"),
+    [
+        *(({field: "ouptut"}, "output") for field in ("logs", "reported", "observables", "standardized")),
+        *(
+            ({field: {"ouptut": 1}}, "output")
+            for field in ("steady_state", "guess", "response_scale", "measurement_error")
+        ),
+        ({"measurement_error": {"output": "sigam"}}, "sigma"),
+        ({"priors": {"sigam": None}}, "sigma"),
+        ({"grid": Grid({"ouptut": Rouwenhorst(3)})}, "output"),
+        ({"grid": Grid({"output": Uniform(3, "3*sigam")})}, "sigma"),
+        ({"grid": Grid({"output": Uniform(3, 1, rule="hermit")})}, "hermite"),
+        ({"grid": Grid({}, unknowns="output ouptut")}, "output"),
+        ({"grid": Grid({}, conditional_sd={"spread": "ouptut(+1)"})}, "output"),
+        ({"grid": Grid({}, overrides={"lwa": "output = e"})}, "law"),
+        ({"switching": Switching(chains(sigam=(1, 2)))}, "sigma"),
+        ({"switching": Switching(chains(sigma=(1, "2*sigam")))}, "sigma"),
+        ({"switching": Switching(chains("sigam", sigma=(1, 2)))}, "sigma"),
+        ({"switching": Switching(wedges={"risk": ["lwa"]})}, "law"),
+        ({"switching": Switching(intercepts={"lwa": 1})}, "law"),
+        ({"switching": Switching(intercepts={"law": "sigam"})}, "sigma"),
+    ],
+)
+def test_a_misspelt_name_is_refused_in_every_field(change, suggestion):
+    equations = {"law": "output = 0.9*output(-1) + sigma*e"}
+    model = Model("ar", "output", {"shock": "e"}, {"sigma": 0.1}, equations, observables="output")
+    with pytest.raises(ModelError, match=f"Did you mean '{suggestion}'"):
+        replace(model, **change)
+    replace(model, steady_state={"output0": 1, "output_ss": 1, "input": 1})
 
 
 def test_an_unknown_or_undefined_parameter_is_refused():

@@ -40,6 +40,31 @@ def test_names_stay_distinct_and_text_stays_text():
     assert "occbin_constraints" not in export(AWKWARD, bounds=False)
 
 
+def test_keywords_are_renamed_and_no_new_name_meets_an_old_one():
+    words = [
+        "discount",
+        "Lag",
+        "std",
+        "type",
+        "exp",
+        "log",
+        "while",
+        "lag_",
+        "y",
+        "log_y",
+        "exp_log_y_",
+        "u3c0",
+        "π",
+    ]
+    equations = {word: f"{word} = 1 + e" for word in words}
+    model = Model("words", words, {"shock": "e"}, {}, equations, logs="y")
+    names = dynare_names(model)
+    assert [names[word] for word in words[:3]] == ["discount_", "Lag_", "std_"]
+    block = export(model).partition("steady_state_model;")[2].partition("end;")[0]
+    assigned = [line.split()[0] for line in block.strip().splitlines()]
+    assert len(set(assigned)) == len(words) + 1 and not set(assigned) & set(words[:7])
+
+
 def test_a_bound_that_occbin_cannot_take_is_refused():
     lagged = replace(AWKWARD, equations={**AWKWARD.equations, "bound": "rate = max(floor, π(-1))"})
     with pytest.raises(ModelError, match="no lead, lag or shock"):

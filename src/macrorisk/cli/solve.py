@@ -22,12 +22,13 @@ def run(arguments: Namespace) -> Any:
     rows = [("diagnostic", name, value) for name, value in solution.diagnostics.items()]
     names, no_shocks = solution.reported(arguments.variables), np.zeros((1, len(solution.shock_names), 1))
     steady = solution.model.local.steady_point(solution.model.parameter_vector())
-    deterministic = dict(zip(solution.model.point_names, steady.round(12), strict=True))
+    deterministic = dict(zip(solution.model.point_names, steady, strict=True))
     rows += [("steady state", name, deterministic[name]) for name in names if name in deterministic]
     at_rest = solution.paths(solution.stochastic_steady_state(), no_shocks, names)[0].ravel()
-    rows += [
-        ("stochastic steady state", name, value) for name, value in zip(names, at_rest.round(12), strict=True)
-    ]
+    for name, value in zip(names, at_rest, strict=True):
+        # Rounding clears the noise that simulation leaves on a zero, and would erase a small variable.
+        rests_at_zero = abs(deterministic.get(name, 0.0)) <= abs(value - deterministic.get(name, 0.0))
+        rows.append(("stochastic steady state", name, value.round(12) if rests_at_zero else value))
     if arguments.accuracy:
         from macrorisk.solvers.global_solver.direct import euler_errors
 

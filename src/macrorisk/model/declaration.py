@@ -3,31 +3,40 @@
 from __future__ import annotations
 
 import functools
-import keyword
-import math
-from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from macrorisk.errors import InputError, ModelError, unknown_name
-from macrorisk.model import syntax
-from macrorisk.model.grid import Grid, Uniform
+from macrorisk.errors import ModelError
+from macrorisk.model import checks
+from macrorisk.model.equations import EquationSystem
+from macrorisk.model.equations import Parameters as Parameters
+from macrorisk.model.grid import Grid
+from macrorisk.model.names import AT_BOUND as AT_BOUND
+from macrorisk.model.switching import Switching
 
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # These load SymEngine and numba, which declaring a model does not need.
     from macrorisk.model.local import LocalKernels
-    from macrorisk.model.switching import Switching
     from macrorisk.model.symbolic import SymbolicModel
 
-Parameters = Mapping[str, float] | np.ndarray | None
 _NAME_LISTS = ("variables", "logs", "reported", "observables", "standardized")
-AT_BOUND = "at_bound"
+_DICTIONARIES = (
+    "shocks",
+    "parameters",
+    "equations",
+    "steady_state",
+    "guess",
+    "measurement_error",
+    "response_scale",
+    "priors",
+    "states",
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Model:
+class Model(EquationSystem):
     """A quarterly rational-expectations model. Make variants with :func:`dataclasses.replace`.
 
     Attributes:
@@ -54,14 +63,6 @@ class Model:
         description: One line for listings.
     """
 
-    name: str
-    variables: Sequence[str]
-    shocks: Mapping[str, str]
-    parameters: Mapping[str, float]
-    equations: Mapping[str, str]
-    steady_state: Mapping[str, str | float] = field(default_factory=dict)
-    guess: Mapping[str, float] = field(default_factory=dict)
-    logs: Sequence[str] = ()
     reported: Sequence[str] = ()
     observables: Sequence[str] = ()
     standardized: Sequence[str] = ()
@@ -78,12 +79,14 @@ class Model:
         for attribute in _NAME_LISTS:
             names = getattr(self, attribute)
             object.__setattr__(self, attribute, tuple(names.split() if isinstance(names, str) else names))
-        for attribute in ("shocks", "parameters", "equations", "steady_state"):
+        for attribute in _DICTIONARIES:
             if not isinstance(getattr(self, attribute), Mapping):
                 raise ModelError(f"model {self.name!r}: {attribute} must be a dictionary, keyed by name.")
             object.__setattr__(self, attribute, dict(getattr(self, attribute)))
-        self._check_names()
-        self._check_equations()
+        for attribute, kind in (("grid", Grid), ("switching", Switching)):
+            if not isinstance(getattr(self, attribute), kind | None):
+                raise ModelError(f"model {self.name!r}: {attribute} must be a macrorisk.{kind.__name__}.")
+        checks.check_declaration(self, self.grid, self.switching)
         self._check_hints()
         self.parameter_vector(self.parameters)
 
@@ -92,29 +95,6 @@ class Model:
             f"{len(self.variables)} variables, {len(self.shocks)} shocks, {len(self.parameters)} parameters"
         )
         return f"<Model {self.name}: {counts}>"
-
-    @functools.cached_property
-    def constants(self) -> tuple[str, ...]:
-        """The names that the steady state derives from the parameters."""
-        return tuple(name for name in self.steady_state if name not in self.variables)
-
-    @functools.cached_property
-    def point_names(self) -> tuple[str, ...]:
-        """The entries of a *point*, the vector that kernels read: parameters, constants, steady state."""
-        return (*self.parameters, *self.constants, *self.variables)
-
-    @functools.cached_property
-    def fingerprint(self) -> str:
-        """Text that changes with the equations, and not with parameter values or hints."""
-        parts = (
-            self.point_names,
-            self.shocks,
-            self.equations,
-            self.steady_state,
-            tuple(self.guess),
-            self.logs,
-        )
-        return repr(parts)
 
     @functools.cached_property
     def symbolic(self) -> SymbolicModel:
@@ -130,89 +110,18 @@ class Model:
 
         return LocalKernels(self)
 
-    def parameter_vector(self, parameters: Parameters = None) -> np.ndarray:
-        """All parameters in the model's order, from a mapping of changes or from such a vector."""
-        if isinstance(parameters, np.ndarray):
-            if parameters.shape != (len(self.parameters),):
-                raise InputError(
-                    f"model {self.name!r} has {len(self.parameters)} parameters, not {parameters.shape}."
-                )
-            parameters = dict(zip(self.parameters, parameters.tolist(), strict=True))
-        values = dict(self.parameters)
-        for name, value in ({} if parameters is None else parameters).items():
-            if name not in values:
-                raise InputError(f"model {self.name!r}: " + unknown_name("parameter", name, values))
-            if not isinstance(value, int | float | np.number) or not math.isfinite(value):
-                raise InputError(f"parameter {name!r} must be a finite number, not {value!r}.")
-            values[name] = float(value)
-        return np.array(list(values.values()), dtype=float)
-
-    def _check_names(self) -> None:
-        names = [*self.point_names, *self.shocks.values(), *(self.grid.conditional_sd if self.grid else ())]
-        for name, count in Counter(names).items():
-            if not isinstance(name, str) or not name.isidentifier() or name.startswith("_"):
-                raise ModelError(f"model {self.name!r}: {name!r} is not a name; start with a letter.")
-            if keyword.iskeyword(name) or name in (*syntax.FUNCTIONS, syntax.EXPECTATION, AT_BOUND):
-                raise ModelError(f"model {self.name!r}: the name {name!r} is reserved; choose another.")
-            if count > 1:
-                raise ModelError(f"model {self.name!r} declares {name!r} twice.")
-        if not self.shocks:
-            raise ModelError(f"model {self.name!r} declares no shock.")
-
-    def _check_equations(self) -> None:
-        plain = [*self.parameters, *self.constants, *self.shocks.values()]
-        used = set()
-        overrides = self.grid.overrides if self.grid else {}
-        for label, equation in [*self.equations.items(), *overrides.items()]:
-            where = f"equation {label!r}"
-            for side in syntax.sides(equation, where):
-                used |= {
-                    name for name, _ in syntax.check(side, where, plain, self.variables, expectations=True)
-                }
-        unused = ", ".join(name for name in self.variables if name not in used)
-        if unused or len(self.equations) != len(self.variables):
-            raise ModelError(
-                f"model {self.name!r} has {len(self.equations)} equations for {len(self.variables)} variables"
-                + (f"; no equation has {unused}." if unused else ".")
-            )
-        known = [*self.parameters, *self.guess]
-        for name, text in self.steady_state.items():
-            syntax.check(
-                str(text), f"the steady state of {name!r}, which may use only earlier entries,", known
-            )
-            known.append(name)
-
     def _check_hints(self) -> None:
         results = [*self.variables, *(self.grid.conditional_sd if self.grid else ())]
         named_errors = [value for value in self.measurement_error.values() if isinstance(value, str)]
         estimated = [name for name, prior in self.priors.items() if not hasattr(prior, "moment")]
-        lists: list[tuple[str, Any, Any]] = [
-            ("variable in logs", self.logs, self.variables),
-            ("variable in guess", self.guess, self.variables),
+        checks.require_known(
+            self,
             ("variable in reported", self.reported, [*results, AT_BOUND]),
+            ("variable in response_scale", self.response_scale, [*results, AT_BOUND]),
             ("variable in observables", self.observables, results),
             ("observable in standardized", self.standardized, self.observables),
             ("observable in measurement_error", self.measurement_error, self.observables),
             ("parameter in measurement_error", named_errors, self.parameters),
             ("parameter in priors", estimated, self.parameters),
-        ]
-        if self.grid:
-            lists += [
-                (
-                    "variable or shock symbol in the grid's axes",
-                    self.grid.axes,
-                    [*self.variables, *self.shocks.values()],
-                ),
-                ("variable in the grid's unknowns", self.grid.unknowns, self.variables),
-                ("equation in the grid's overrides", self.grid.overrides, self.equations),
-            ]
-            for name, axis in self.grid.axes.items():
-                if isinstance(axis, Uniform):
-                    for width in (axis.half_width, axis.below or 0):
-                        syntax.check(str(width), f"the width of axis {name!r}", self.point_names)
-            for name, text in self.grid.conditional_sd.items():
-                syntax.check(text, f"conditional s.d. {name!r}", self.point_names, self.variables)
-        for kind, names, known in lists:
-            for name in names:
-                if name not in known:
-                    raise ModelError(f"model {self.name!r}: " + unknown_name(kind, name, known))
+        )
+        checks.require_numbers(self, "response_scale", self.response_scale)

@@ -4,12 +4,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
-from macrorisk.errors import InputError, unknown_name
+from macrorisk.errors import InputError, ModelError, unknown_name
 
 
 @dataclass(frozen=True)
 class Rouwenhorst:
-    """An axis that is a Markov chain (Rouwenhorst, 1995): for a linear AR(1) variable, or for a shock."""
+    """An axis that is a Markov chain (Rouwenhorst, 1995): for a linear AR(1) variable, or for a shock.
+
+    Its ``points`` are evenly spaced, and their span follows from the variable's law.
+    """
 
     points: int
 
@@ -21,6 +24,8 @@ class Uniform:
     Both widths are numbers or expressions, in which a variable stands for its steady state (``"0.03*g"``);
     ``below`` defaults to ``half_width``. The axis of an endogenous variable holds last quarter's value. The
     shock of an exogenous one is integrated with ``nodes`` points of the given ``rule``.
+
+    This is an axis of a :class:`Grid`. The uniform prior is :class:`~macrorisk.Flat`.
     """
 
     points: int
@@ -53,6 +58,13 @@ class Grid:
     degree: int = 1
     conditional_sd: Mapping[str, str] = field(default_factory=dict)
     overrides: Mapping[str, str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if isinstance(self.unknowns, str):
+            object.__setattr__(self, "unknowns", tuple(self.unknowns.split()))
+        for attribute in ("axes", "conditional_sd", "overrides"):
+            if not isinstance(getattr(self, attribute), Mapping):
+                raise ModelError(f"a grid's {attribute} must be a dictionary, keyed by name.")
 
     def resized(self, points: Mapping[str, int]) -> "Grid":
         """The same grid with other numbers of points on some axes. Nothing is compiled anew."""

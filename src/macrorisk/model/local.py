@@ -1,13 +1,17 @@
-"""A model's compiled steady state and first derivatives, and the checks on them."""
+"""A model's compiled steady state and first derivatives."""
 
 import numpy as np
 
 from macrorisk.errors import NoEquilibriumError
-from macrorisk.kernels.cache import generated_module
-from macrorisk.model.declaration import Model
+from macrorisk.kernels.cache import generated_module, kernel
+from macrorisk.model.equations import EquationSystem
 
-GENERATORS = ("model/syntax.py", "model/symbolic.py", "kernels/codegen.py")
-_TOLERANCE = 1e-8
+GENERATORS = ("model/names.py", "model/syntax.py", "model/symbolic.py", "kernels/codegen.py")
+#: An equation holds if changing the numbers in it by this share could explain its residual. That is half
+#: the digits of a double, so it leaves room both for cancellation and for values typed to nine digits.
+TOLERANCE = 1e-8
+#: What rounding leaves of a zero that was computed from numbers near one, such as beta*(1/beta) - 1.
+_ROUNDED_ZERO = 1e-14
 
 
 class LocalKernels:
@@ -25,7 +29,7 @@ class LocalKernels:
         constrained: For each constraint, the index of its equation.
     """
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: EquationSystem) -> None:
         def generate() -> str:
             from macrorisk.model import local_source
 
@@ -41,6 +45,8 @@ class LocalKernels:
         )
         n = len(model.variables)
         self.shape = (n + len(self.constrained), 3 * n + len(model.shocks) + 1)
+        self._in_logs = np.array([name in model.logs for name in model.variables])
+        self._guessed = [model.point_names.index(name) for name in model.guess]
 
     def jacobian(self, point: np.ndarray, binding: int = 0) -> np.ndarray:
         jacobian = np.empty(self.shape)
@@ -51,55 +57,126 @@ class LocalKernels:
         """Parameters, constants and steady state, after checking that they solve the model off its bounds."""
         point = np.zeros(len(self.model.point_names))
         point[: len(parameters)] = parameters
-        if self.model.guess:
-            self._search(point)
+        if self._guessed:
+            return self._searched(point)
         self.fill_point(point)
-        self._check(point)
+        if fault := self._fault(point):
+            # A zero has no scale of its own against which its rounding error could count as small.
+            derived = point[len(parameters) :]
+            derived[np.abs(derived) < _ROUNDED_ZERO] = 0.0
+            if self._fault(point):
+                raise NoEquilibriumError(f"model {self.model.name!r}: {fault}.")
         return point
 
-    def _search(self, point: np.ndarray) -> None:
-        from scipy.optimize import root
+    def is_at_rest(self, point: np.ndarray, jacobian: np.ndarray) -> bool:
+        """A quick test of a point with its Jacobian. If it fails, :meth:`steady_point` has the last word."""
+        return bool(_is_at_rest(point, jacobian, self._in_logs))
 
-        model = self.model
-        positions = [model.point_names.index(name) for name in model.guess]
+    def _searched(self, point: np.ndarray) -> np.ndarray:
+        """The first candidate of the numerical search that passes the check."""
+        from macrorisk.model.search import Equations, candidates  # Here, since it loads SciPy.
 
-        def residuals(values: np.ndarray) -> np.ndarray:
-            point[positions] = values
+        n, guessed = len(self._in_logs), np.array(self._guessed)
+
+        def linearized(values: np.ndarray) -> np.ndarray:
+            point[guessed] = values
             self.fill_point(point)
-            return np.nan_to_num(
-                self.jacobian(point)[: len(model.variables), -1], nan=1e6, posinf=1e6, neginf=-1e6
-            )
+            return self.jacobian(point)
 
-        point[positions] = root(residuals, list(model.guess.values()), method="lm", tol=1e-14).x
+        equations = Equations(
+            residuals=lambda values: linearized(values)[:n, -1],
+            sizes=lambda values: _sizes(point, linearized(values), self._in_logs),
+        )
+        faults = []
+        with np.errstate(all="ignore"):  # The search strays to where the equations are undefined.
+            for values in candidates(equations, np.array(list(self.model.guess.values()), dtype=float)):
+                point[guessed] = values
+                self.fill_point(point)
+                faults.append(self._fault(point))
+                if not faults[-1]:
+                    return point
+        raise NoEquilibriumError(
+            f"model {self.model.name!r}: {faults[0]}. That is where the search from `guess` ended; other "
+            "starting values may do better."
+        )
 
-    def _check(self, point: np.ndarray) -> None:
+    def _fault(self, point: np.ndarray) -> str | None:
+        """Why ``point`` is no steady state at which the model can be expanded; None if it is one."""
+        jacobian = self.jacobian(point)
+        if self.is_at_rest(point, jacobian):
+            return None
         model, n = self.model, len(self.model.variables)
         labels = list(model.equations)
         if not np.isfinite(point).all():
-            names = [
-                name for name, value in zip(model.point_names, point, strict=True) if not np.isfinite(value)
-            ]
-            raise self._failure(f"the steady state of {', '.join(names)} is not a finite number")
-        for name in model.logs:
-            if point[model.point_names.index(name)] <= 0:
-                raise self._failure(f"{name} is approximated in logs, but its steady state is not positive")
-        jacobian = self.jacobian(point)
+            names = ", ".join(model.point_names[k] for k in np.flatnonzero(~np.isfinite(point)))
+            return f"the steady state of {names} is not a finite number"
+        for k in np.flatnonzero(self._in_logs & (point[-n:] <= 0)).tolist():
+            return f"{model.variables[k]} is approximated in logs, but its steady state is not positive"
         for equation, margin in zip(self.constrained, jacobian[n:, -1], strict=True):
             if margin <= 0:
-                raise self._failure(
+                return (
                     f"the steady state is at or beyond the bound of equation {labels[equation]!r} "
                     f"(distance {margin:.3g}); it must be slack"
                 )
-        undefined = ~np.isfinite(jacobian[:n]).all(axis=1)
-        if undefined.any():
-            label = labels[int(undefined.argmax())]
-            raise self._failure(f"equation {label!r} or its derivative is not finite at the steady state")
-        wrong = np.abs(jacobian[:n, -1]) > _TOLERANCE * np.maximum(1, np.abs(jacobian[:n, :-1]).max(axis=1))
-        if wrong.any():
-            misses = ", ".join(
-                f"{labels[row]!r} (residual {jacobian[row, -1]:.3g})" for row in np.flatnonzero(wrong)
-            )
-            raise self._failure(f"the steady state does not satisfy equation {misses}")
+        for row in np.flatnonzero(~np.isfinite(jacobian[:n]).all(axis=1)):
+            return f"equation {labels[row]!r} or its derivative is not finite at the steady state"
+        misses = ", ".join(
+            f"{labels[row]!r} (residual {jacobian[row, -1]:.3g})" for row in self._missed(point, jacobian)
+        )
+        return f"the steady state does not satisfy equation {misses}" if misses else None
 
-    def _failure(self, cause: str) -> NoEquilibriumError:
-        return NoEquilibriumError(f"model {self.model.name!r}: {cause}.")
+    def _missed(self, point: np.ndarray, jacobian: np.ndarray) -> np.ndarray:
+        """The equations whose residuals are too large, also once the parameters' precision is allowed for.
+
+        That matters where every variable in an equation rests at zero, and constants cancel. Each parameter,
+        constant and guessed variable is nudged twice: alone, and with all that is derived from it.
+        """
+        n = len(self._in_logs)
+        residuals = jacobian[:n, -1]
+        excess = np.abs(residuals) - TOLERANCE * _sizes(point, jacobian, self._in_logs)
+        for position in (*range(len(point) - n), *self._guessed):
+            if (excess <= 0).all():
+                break
+            nudged = point.copy()
+            nudged[position] *= 1 + TOLERANCE
+            alone = self.jacobian(nudged)[:n, -1]
+            self.fill_point(nudged)
+            change = np.fmax(np.abs(alone - residuals), np.abs(self.jacobian(nudged)[:n, -1] - residuals))
+            excess -= np.where(np.isfinite(change), change, 0.0)
+        return np.flatnonzero(excess > 0)
+
+
+@kernel
+def _sizes(point: np.ndarray, jacobian: np.ndarray, in_logs: np.ndarray) -> np.ndarray:
+    """The size of each equation r, (n,): sum |x dr/dx| over its variables at each date, plus sum |dr/de|.
+
+    It has the units of the equation, and does not depend on those of any variable x. Shocks e have no units.
+    """
+    n = len(in_logs)
+    sizes = np.zeros(n)
+    for row in range(n):
+        for k in range(n):
+            slopes = abs(jacobian[row, k]) + abs(jacobian[row, n + k]) + abs(jacobian[row, 2 * n + k])
+            sizes[row] += slopes if in_logs[k] else slopes * abs(point[len(point) - n + k])
+        for shock in range(3 * n, jacobian.shape[1] - 1):
+            sizes[row] += abs(jacobian[row, shock])
+    return sizes
+
+
+@kernel
+def _is_at_rest(point: np.ndarray, jacobian: np.ndarray, in_logs: np.ndarray) -> bool:
+    """Whether all is finite, logs exist, bounds are slack, and each residual is small beside its equation."""
+    n = len(in_logs)
+    for value in point:
+        if not abs(value) < np.inf:
+            return False
+    sizes = _sizes(point, jacobian, in_logs)
+    for row in range(n):
+        if not abs(jacobian[row, -1]) <= TOLERANCE * sizes[row] < np.inf:
+            return False
+        if in_logs[row] and point[len(point) - n + row] <= 0:
+            return False
+    for constraint in range(n, len(jacobian)):  # noqa: SIM110 (numba has no generator expressions)
+        if not jacobian[constraint, -1] > 0:
+            return False
+    return True

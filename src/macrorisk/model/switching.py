@@ -62,6 +62,12 @@ class Switching:
     intercepts: Mapping[str, Entry] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
+        for attribute in ("chains", "wedges", "intercepts"):
+            if not isinstance(getattr(self, attribute), Mapping):
+                raise ModelError(f"The {attribute} of `switching` must be a dictionary, keyed by name.")
+        for name, chain in self.chains.items():
+            if not isinstance(chain, Chain):
+                raise ModelError(f"The chain '{name}' must be a macrorisk.Chain, not {chain!r}.")
         switched = [name for chain in self.chains.values() for name in chain.volatilities]
         for name in switched:
             if switched.count(name) > 1:

@@ -1,13 +1,15 @@
 """A model's equations as SymEngine expressions, exactly as they were written."""
 
-from collections.abc import Callable, Mapping
+import math
+from collections.abc import Callable
 from typing import Any
 
 import symengine as se
 
 from macrorisk.errors import ModelError
 from macrorisk.model import syntax
-from macrorisk.model.declaration import Model
+from macrorisk.model.equations import EquationSystem
+from macrorisk.model.names import meaning
 
 Expr = Any
 EXPECTATION = se.Function(syntax.EXPECTATION)
@@ -21,6 +23,24 @@ def symbol(name: str, timing: int = 0) -> Expr:
 def _number(value: float) -> Expr:
     """Whole numbers are exact, so that x^2.0 is a square and takes a negative x."""
     return se.Integer(int(value)) if value == int(value) and abs(value) < 1e9 else se.RealDouble(value)
+
+
+def if_defined(build: Callable[..., Expr], *arguments: Any) -> Expr | None:
+    """``build(*arguments)``, or None if a part of it, such as log(0) or sqrt(-1), is no finite real number.
+
+    SymEngine gives such a part a complex or infinite value, or raises, according to the function.
+    """
+    try:
+        expr = build(*arguments)
+        parts = () if expr is None else expr.atoms(se.Number, se.Pow, se.log)
+        finite = all(math.isfinite(float(part)) for part in parts if not _has_unknowns(part))
+    except (RuntimeError, TypeError, ArithmeticError):
+        return None
+    return expr if finite else None
+
+
+def _has_unknowns(expr: Expr) -> bool:
+    return bool(expr.free_symbols or expr.atoms(se.FunctionSymbol))
 
 
 def calls(expr: Expr, *names: str) -> list[Expr]:
@@ -91,12 +111,17 @@ class SymbolicModel:
         constraints: Every ``max`` and ``min``, in the order of the equations.
     """
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: EquationSystem) -> None:
         self.model = model
         self.lagged, self.current, self.leads = (
             [symbol(name, timing) for name in model.variables] for timing in (-1, 0, 1)
         )
         self.shocks = [symbol(name) for name in model.shocks.values()]
+        self._resting = {
+            **dict(zip(self.lagged, self.current, strict=True)),
+            **dict(zip(self.leads, self.current, strict=True)),
+            **dict.fromkeys(self.shocks, se.Integer(0)),
+        }
         self.sides = {label: self.parse_equation(text, label) for label, text in model.equations.items()}
         self.residuals = {label: self.residual(*sides) for label, sides in self.sides.items()}
         found = (call for residual in self.residuals.values() for call in calls(residual, "max", "min"))
@@ -118,10 +143,17 @@ class SymbolicModel:
                 raise ModelError(f"{where} nests E[...]; give the inner expectation a variable of its own.")
             return EXPECTATION(inner)
 
+        def named(written: str, timing: int) -> Expr:
+            return symbol(meaning(written, self.model.symbol_names), timing)
+
         functions = {"exp": se.exp, "log": se.log, "sqrt": se.sqrt, "number": _number, "E": expectation}
-        return syntax.fold(
-            str(text), where, symbol, functions | {name: constraint(name) for name in ("max", "min")}
-        )
+        functions |= {name: constraint(name) for name in ("max", "min")}
+        expr = if_defined(syntax.fold, str(text), where, named, functions, self.model.variables)
+        if expr is None:
+            raise ModelError(
+                f"{where} has a part that is undefined, like 1/0 or log(-1): {str(text).strip()!r}"
+            )
+        return expr
 
     def parse_equation(self, text: str, label: str) -> tuple[Expr, Expr]:
         where = f"equation {label!r}"
@@ -145,13 +177,40 @@ class SymbolicModel:
         return EXPECTATION(without_expectations(residual))
 
     def at_rest(self, expr: Expr) -> Expr:
-        """``expr`` with constant variables and no shocks."""
-        same: Mapping[Expr, Expr] = {
-            **dict(zip(self.lagged, self.current, strict=True)),
-            **dict(zip(self.leads, self.current, strict=True)),
-            **dict.fromkeys(self.shocks, se.Integer(0)),
-        }
-        return without_expectations(expr).xreplace(same)
+        """``expr``, a part of an equation or a derivative of one, with constant variables and no shocks.
+
+        Raises:
+            ModelError: It is undefined there, whatever the parameters.
+        """
+        resting = self._at_rest_if_defined(expr)
+        if resting is None:
+            raise ModelError(
+                f"model {self.model.name!r}: {self._singularity() or f'{expr} is undefined'} at the steady "
+                "state, where shocks are zero and no variable changes."
+            )
+        return resting
+
+    def _at_rest_if_defined(self, expr: Expr) -> Expr | None:
+        return if_defined(without_expectations(expr).xreplace, self._resting)
+
+    def _singularity(self) -> str | None:
+        """Words for the simplest log or power in an equation that lacks a value at rest, or a derivative."""
+        parts = [
+            (label, part)
+            for label, residual in self.residuals.items()
+            for part in sorted(
+                without_expectations(residual).atoms(se.log, se.Pow), key=lambda p: len(str(p))
+            )
+        ]
+        for label, part in parts:
+            if self._at_rest_if_defined(part) is None:
+                return f"equation {label!r} has {part}, which is undefined"
+        for label, part in parts:
+            if isinstance(part, se.Pow) and part.args[1].is_Number and not part.args[1].is_Integer:
+                base = part.args[0]
+                if self._at_rest_if_defined(base) == 0:
+                    return f"equation {label!r} has {part}, which has no finite derivative of some order"
+        return None
 
     def slack(self, expr: Expr) -> Expr:
         """``expr`` where no bound binds."""
@@ -160,7 +219,10 @@ class SymbolicModel:
     def steady_state(self) -> dict[str, Expr]:
         """Assignments, in order, for every constant and every variable that is not in ``model.guess``."""
         model = self.model
-        assignments = {name: self.parse(text, name) for name, text in model.steady_state.items()}
+        assignments = {
+            name: self.parse(text, f"the steady state of {name!r}")
+            for name, text in model.steady_state.items()
+        }
         missing = {symbol(name) for name in model.variables if name not in {*assignments, *model.guess}}
         resting = [[self.slack(self.at_rest(side)) for side in sides] for sides in self.sides.values()]
         while missing:
@@ -168,13 +230,15 @@ class SymbolicModel:
                 unknowns = (left - right).free_symbols & missing
                 if len(unknowns) == 1 and left.free_symbols & set(self.current) == unknowns:
                     (unknown,) = unknowns
-                    if (value := isolate(left, right, unknown)) is not None:
+                    if (value := if_defined(isolate, left, right, unknown)) is not None:
                         assignments[str(unknown)] = value
                         missing.remove(unknown)
                         break
             else:
+                constants = ", ".join(model.constants)
                 raise ModelError(
                     f"model {model.name!r} gives no steady state for {', '.join(sorted(map(str, missing)))}. "
                     "Add expressions to steady_state, or starting values to guess."
+                    + (f" These keys of steady_state name no variable: {constants}." if constants else "")
                 )
         return assignments

@@ -11,22 +11,13 @@ import symengine as se
 
 from macrorisk.errors import ModelError
 from macrorisk.model.declaration import Model, Parameters
+from macrorisk.model.dynare.names import dynare_names, free_name
+from macrorisk.model.dynare.printing import dynare_text
 from macrorisk.model.expectations import expected_form
 from macrorisk.model.symbolic import Expr, calls, replace_calls, symbol
 
 _OCCBIN_LIMIT = 2
 _ORDERS = {"second-order": 2, "third-order": 3, "risky": 3, "fourth-order": 4}
-#: Words of Dynare and Octave, in lower case, that a model might use as names. They get an underscore.
-_RESERVED = frozenset(
-    """abs acos adl advanced ar asin atan block bvar_density case cbrt chain check coeff constant cos
-    cutoff dates default diagonal diff drop dseries duration else end endval equation erf estimation
-    exclusion expectation expression flip for forecast freq function global growth histval horizon
-    hybrid identification if incidence inf initval instruments irf ln log10 mean mode model monthly nan
-    nobs normcdf normpdf optimal order otherwise parameters params periods predetermined_variables qoq
-    quarterly regime resid restriction return scales series shape shift shocks sign simul sin smooth
-    stderr stdev steady steady_state stoch_simul structural surprise switch systematic tan targets until
-    values var varexo variance varobs vintage while yoy""".split()  # noqa: SIM905
-)
 
 
 def export(
@@ -61,21 +52,6 @@ def export(
     return "\n\n".join(filter(None, map("\n".join, sections))) + "\n"
 
 
-def dynare_names(model: Model) -> dict[str, str]:
-    """The name in the ``.mod`` file of each variable, shock symbol, parameter and constant."""
-    own = [*model.point_names, *model.shocks.values(), *expected_form(model).auxiliaries]
-    names: dict[str, str] = {}
-    for name in own:
-        written = re.sub(r"[^A-Za-z0-9_]", lambda letter: f"u{ord(letter[0]):x}", name)
-        written = f"log_{written}" if name in model.logs else written
-        while (
-            written.lower() in _RESERVED or written in names.values() or (written != name and written in own)
-        ):
-            written += "_"
-        names[name] = written
-    return names
-
-
 class _Writer:
     """The sections of one file."""
 
@@ -93,7 +69,10 @@ class _Writer:
                 f"model {model.name!r}: Dynare's OccBin takes two bounds at most, one an equation."
             )
         #: The steady state of a variable in logs is written in levels first, under a name of its own.
-        self.levels = {name: f"exp_{self.names[name]}" for name in model.logs}
+        self.levels: dict[str, str] = {}
+        for name in model.logs:
+            taken = {*self.names.values(), *self.levels.values()}
+            self.levels[name] = free_name(f"exp_{self.names[name]}", taken)
         self.dynamic = {symbol(name): symbol(written) for name, written in self.names.items()}
         for name in self.variables:
             for timing in (-1, 0, 1):
@@ -115,7 +94,7 @@ class _Writer:
                 chosen = (_in_regime(side, branch) for side in sides)
                 constraint = f", {regime}='bound{list(self.bounds).index(label) + 1}'" if regime else ""
                 yield f"  [name='{number} {_label(label)}'{constraint}]"
-                yield f"  {' = '.join(_text(side.xreplace(self.dynamic)) for side in chosen)};"
+                yield f"  {' = '.join(dynare_text(side.xreplace(self.dynamic)) for side in chosen)};"
 
     def constraints(self) -> Iterator[str]:
         if not self.bounds:
@@ -128,7 +107,7 @@ class _Writer:
                     f"equation {label!r}: Dynare's OccBin allows no lead, lag or shock inside a bound. "
                     "Give the unconstrained value a variable of its own."
                 )
-            bound, free = (_text(argument.xreplace(self.dynamic)) for argument in call.args)
+            bound, free = (dynare_text(argument.xreplace(self.dynamic)) for argument in call.args)
             binds, relaxes = ("<=", ">") if call.get_name() == "max" else (">=", "<")
             yield f"  name 'bound{number}'; bind {free} {binds} {bound}; relax {free} {relaxes} {bound};"
         yield "end;"
@@ -142,7 +121,7 @@ class _Writer:
         renamed = {symbol(name): symbol(new) for name, new in written.items()}
         yield "steady_state_model;"
         for name, value in assignments.items():
-            yield f"  {written[name]} = {_text(value.xreplace(renamed))};"
+            yield f"  {written[name]} = {dynare_text(value.xreplace(renamed))};"
         yield from (f"  {self.names[name]} = log({level});" for name, level in self.levels.items())
         yield "end;"
 
@@ -155,32 +134,3 @@ def _in_regime(expr: Expr, branch: int) -> Expr:
 def _label(text: str) -> str:
     """``text`` without anything that Dynare or its macro processor would interpret."""
     return re.sub(r"[^A-Za-z0-9_ .-]", "_", text)
-
-
-def _text(expr: Expr) -> str:
-    """``expr`` in Dynare's syntax, with every float in full."""
-    if isinstance(expr, se.Add):
-        return " + ".join(map(_text, expr.args)).replace("+ -", "- ")
-    if isinstance(expr, se.Mul):
-        if expr.args[0].is_Number and expr.args[0] < 0:
-            return f"-{_operand(-expr, se.Add)}"
-        below = [
-            factor.args[0] for factor in expr.args if isinstance(factor, se.Pow) and factor.args[1] == -1
-        ]
-        above = [_operand(factor, se.Add) for factor in expr.args if 1 / factor not in below]
-        return "/".join(["*".join(above) or "1", *(_operand(factor, se.Add, se.Mul) for factor in below)])
-    if isinstance(expr, se.Pow):
-        base, exponent = expr.args
-        if base == se.E:
-            return f"exp({_text(exponent)})"
-        return "^".join(_operand(part, se.Add, se.Mul, se.Pow) for part in (base, exponent))
-    if isinstance(expr, se.log | se.FunctionSymbol):
-        name = "log" if isinstance(expr, se.log) else expr.get_name()
-        return f"{name}({', '.join(map(_text, expr.args))})"
-    return str(expr) if expr.is_Symbol or expr.is_Integer else repr(float(expr))
-
-
-def _operand(expr: Expr, *looser: type) -> str:
-    text = _text(expr)
-    is_call = isinstance(expr, se.Pow) and expr.args[0] == se.E
-    return f"({text})" if (isinstance(expr, looser) and not is_call) or text.startswith("-") else text
