@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from macrorisk.analysis.girf import girf
     from macrorisk.analysis.moments import moments
     from macrorisk.analysis.simulation import simulate
+    from macrorisk.data.snapshot import us_data
     from macrorisk.data.user_files import read_observables
     from macrorisk.errors import MacroriskError, NoEquilibriumError
     from macrorisk.estimation.checkpoint import Checkpoint
@@ -104,6 +105,7 @@ __all__ = [
     "simulate",
     "solve",
     "structural_shock",
+    "us_data",
 ]
 
 _MODULES = {
@@ -113,6 +115,7 @@ _MODULES = {
     "analysis.girf": "girf",
     "analysis.moments": "moments",
     "analysis.simulation": "simulate",
+    "data.snapshot": "us_data",
     "data.user_files": "read_observables",
     "errors": "MacroriskError NoEquilibriumError",
     "estimation.checkpoint": "Checkpoint",
