@@ -55,26 +55,26 @@ def project(tmp_path):
 
 def test_missing_data_skips_only_its_exhibits_until_it_arrives(project):
     output = project.run()
-    assert re.search(r"FEDFUNDS.*To get it.*Skipped for want of data.*toy: figure1$", output, re.DOTALL)
+    assert re.search(r"BAA.*To get it.*Skipped for want of data.*toy: figure1$", output, re.DOTALL)
     rows = project.scorecard()
     assert [row["status"] for row in rows.values()] == ["match", "differs", "not-run", "not-run"]
-    assert "FEDFUNDS" in rows["highest rate"]["note"]
+    assert "BAA" in rows["highest rate"]["note"]
     assert "toy_estimation" in rows["posterior"]["note"]
     report = (project.folder / "results/report.html").read_text()
     assert report.index("Skipped for want of data") < report.index("Headline findings")
 
-    remedy = re.search(r"- (FEDFUNDS.*)", output)[1]
+    remedy = re.search(r"- (BAA.*)", output)[1]
     assert remedy in project.run("figures/toy/figure1.pdf", succeeds=False)
 
     mirror = project.folder / "mirror/fred"
     mirror.mkdir(parents=True)
     months = [f"{year}-{month:02}-01,5.0" for year in range(1955, 2021) for month in range(1, 13)]
-    (mirror / "FEDFUNDS.csv").write_text("\n".join(["observation_date,FEDFUNDS", *months]))
+    (mirror / "BAA.csv").write_text("\n".join(["observation_date,BAA", *months]))
     project.environment["MACRORISK_MIRROR"] = str(mirror.parent)
     assert project.rules_run() == {"toy_figure1", "scorecard"}
     assert project.scorecard()["highest rate"]["status"] == "match"
     record = json.loads((project.folder / "results/toy/records/figure1.json").read_text())
-    assert record["provenance"]["data"]["FEDFUNDS"]
+    assert record["provenance"]["data"]["BAA"]
     assert project.rules_run("--dry-run") == set()
 
     (project.folder / "figures/toy/figure1.pdf").unlink()

@@ -16,6 +16,7 @@ from macrorisk.errors import DataError
 Rows = list[list[str]]
 
 MAX_FILE_BYTES = 50_000_000
+MAX_ARCHIVE_BYTES = 4 * MAX_FILE_BYTES  # An archive of vintages holds over a hundred files.
 _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -28,16 +29,16 @@ _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"))
 _DELIMITERS = "\t;|,"
 
 
-def read_bytes(path: Path) -> bytes:
-    """Return a file's content, unless it is missing or beyond ``MAX_FILE_BYTES``."""
+def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
+    """Return a file's content, unless it is missing or beyond ``limit``."""
     try:
         with path.open("rb") as file:
-            content = file.read(MAX_FILE_BYTES + 1)
+            content = file.read(limit + 1)
     except OSError as error:
         raise DataError(f"it cannot be opened ({error.strerror})") from error
-    if len(content) > MAX_FILE_BYTES:
+    if len(content) > limit:
         size = max(path.stat().st_size, len(content))
-        raise DataError(f"it has {size / 1e6:,.0f} MB, and the limit is {MAX_FILE_BYTES / 1e6:.0f} MB")
+        raise DataError(f"it has {size / 1e6:,.0f} MB, and the limit is {limit / 1e6:.0f} MB")
     return content
 
 
@@ -74,7 +75,8 @@ def decode(content: bytes) -> str:
         text = content.decode(encoding or "utf-8")
     except UnicodeDecodeError:
         text = content.decode(encoding or "cp1252", errors="replace")
-    text = text.translate(_INVISIBLE)
+    if not text.isascii() or "\x1a" in text:
+        text = text.translate(_INVISIBLE)
     if not text.strip():
         raise DataError("it is empty")
     if "\0" in text:
@@ -104,17 +106,21 @@ def _delimiter(lines: list[str]) -> str | None:
 
 
 def _text(cell: object) -> str:
+    if isinstance(cell, float):
+        return str(cell).removesuffix(".0")
     if isinstance(cell, datetime) and cell.time() == time():
         cell = cell.date()
     if isinstance(cell, date):
         return cell.isoformat()
-    return str(cell).removesuffix(".0") if isinstance(cell, float) else str(cell)
+    return str(cell)
 
 
 def _rectangle(rows: Rows) -> Rows:
     width = max(map(len, rows), default=0)
-    return [[_trim(cell) for cell in row] + [""] * (width - len(row)) for row in rows]
+    return [_trim(row) + [""] * (width - len(row)) for row in rows]
 
 
-def _trim(cell: str) -> str:
-    return (cell if cell.isascii() else unicodedata.normalize("NFKC", cell)).strip()
+def _trim(row: list[str]) -> list[str]:
+    if not "".join(row).isascii():
+        row = [unicodedata.normalize("NFKC", cell) for cell in row]
+    return list(map(str.strip, row))

@@ -6,7 +6,9 @@ calendar wins, and if both do the column is refused.
 
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from datetime import date, timedelta
+from functools import lru_cache
 from itertools import pairwise
 from statistics import median
 
@@ -43,12 +45,14 @@ _AMBIGUOUS = {
     "year and quarter": (rf"{_Y}[-/:. ]0?{_Q}", rf"{_Q}[-/]{_Y}"),
     "decimal years": (rf"{_Y}(?:[.,](?P<fraction>0+|250*|50*|750*))?",),
 }
+_ISO_DAY = re.compile(rf"{_Y}-\d\d-\d\d")
 _EXCEL_EPOCH = date(1899, 12, 30)
 
 
 def _convention(patterns: Sequence[str]) -> Callable[[str], date | None]:
     compiled = [re.compile(pattern, re.IGNORECASE) for pattern in (*_PLAIN, *patterns)]
 
+    @lru_cache(maxsize=1)  # A survey repeats each date, once for each respondent.
     def read(text: str) -> date | None:
         match = next(filter(None, (pattern.fullmatch(text) for pattern in compiled)), None)
         return _date({key: value for key, value in match.groupdict().items() if value}) if match else None
@@ -89,6 +93,9 @@ def is_date(text: str) -> bool:
 
 def parse_dates(texts: Sequence[str]) -> pd.PeriodIndex:
     """Read a column of dates, in any order and with repeats. The frequency follows from their spacing."""
+    if all(map(_ISO_DAY.fullmatch, texts)):  # Long daily files are written so, and it has one meaning.
+        with suppress(ValueError):
+            return _periods(list(map(date.fromisoformat, texts)))
     readings: dict[str, list[date]] = {}
     furthest = 0
     for name, read in _CONVENTIONS.items():

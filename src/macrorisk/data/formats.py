@@ -8,6 +8,7 @@ import io
 import json
 import re
 import zipfile
+import zlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from fnmatch import fnmatch
@@ -44,11 +45,12 @@ class Layout:
         top = next((number for number, row in enumerate(rows) if any(map(header.fullmatch, row))), None)
         if top is None:
             raise DataError("its header row is missing, so the publisher may have changed the layout")
-        cells = pd.DataFrame(rows[top + 1 :], columns=rows[top])
+        cells = pd.DataFrame(rows[top + 1 :], columns=rows[top], dtype=object)
         stamps = self._pop_dates(cells)
         dated = stamps.str.fullmatch(self.dates)
         cells = cells.loc[dated, (cells.columns != "") & ~cells.columns.duplicated()]
-        table = cells.apply(pd.to_numeric, errors="coerce").astype(float).dropna(axis=1, how="all")
+        values = pd.to_numeric(cells.to_numpy().ravel(), errors="coerce").astype(float)
+        table = pd.DataFrame(values.reshape(cells.shape), columns=cells.columns).dropna(axis=1, how="all")
         if table.empty:
             raise DataError("it holds no observations")
         table.index = parse_dates(stamps[dated].tolist())
@@ -88,6 +90,7 @@ _EPU_DATES = rf"\d{{4}}M\d\d?|{_ISO}"
 
 FORMATS: dict[str, Callable[[bytes], pd.DataFrame]] = {
     "dated-csv": Layout("(observation_)?date", _ISO, date_template="{date}"),
+    "year-month-csv": Layout("date", r"\d{4}-\d\d"),
     "fred-panel": Layout("sasdate", rf"\d+/\d+/\d{{4}}|{_ISO}"),
     "ludvigson": Layout("h=1", rf"\d+/\d{{4}}|{_ISO}"),
     "fernald": Layout("dtfp_util", r"\d{4}:Q\d", sheet="quarterly"),
@@ -106,18 +109,11 @@ FORMATS: dict[str, Callable[[bytes], pd.DataFrame]] = {
 }
 
 
-def read_edition(edition: Edition, content: bytes) -> pd.DataFrame:
-    """The columns that ``edition`` takes from its file, under the source's names."""
+def read_file(edition: Edition, content: bytes) -> pd.DataFrame:
+    """Every column of an edition's file."""
     if edition.format not in FORMATS:
         raise InputError(f"{edition.file}: {unknown_name('format', edition.format, FORMATS)}")
-    table = FORMATS[edition.format](unpack(content, edition.packed) if edition.packed else content)
-    selected = {}
-    for name, pattern in edition.columns.items():
-        found = [label for label in table.columns if fnmatch(label.lower(), pattern.lower())]
-        if len(found) != 1:
-            raise DataError(f"it has {len(found)} columns named {pattern}, not one")
-        selected[name] = table[found[0]]
-    return pd.DataFrame(selected).dropna(how="all") if selected else table
+    return FORMATS[edition.format](unpack(content, edition.packed) if edition.packed else content)
 
 
 def unpack(content: bytes, pattern: str) -> bytes:
@@ -135,7 +131,7 @@ def unpack(content: bytes, pattern: str) -> bytes:
             if members[0].file_size > MAX_FILE_BYTES:
                 raise DataError(f"{members[0].filename} unpacks to over {MAX_FILE_BYTES / 1e6:.0f} MB")
             return archive.read(members[0])
-    except zipfile.BadZipFile as error:
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
         if content.lstrip().startswith(b"<"):
             decode(content)
         raise DataError("it is not a complete zip archive") from error

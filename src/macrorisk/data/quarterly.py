@@ -8,6 +8,7 @@ or that began before the series did, is dropped. Nothing is interpolated.
 import warnings
 from typing import Literal, TypeAlias
 
+import numpy as np
 import pandas as pd
 
 from macrorisk.data.dates import frequency, name_periods
@@ -49,6 +50,28 @@ def to_quarterly(
         warnings.warn(message, DataWarning, stacklevel=2)
     values = observed.groupby(quarters).agg(how).where(enough).reindex(span)
     return values.loc[values.first_valid_index() : values.last_valid_index()].loc[start:end]
+
+
+def covered_quarters(table: pd.DataFrame) -> np.ndarray:
+    """Where ``to_quarterly`` finds a mean, for all columns at once of a table that is in order of date.
+
+    The shape is (quarters from the table's first to its last, columns).
+    """
+    dates, known = pd.PeriodIndex(table.index), table.notna().to_numpy()
+    quarters = dates.asfreq("Q")
+    row = quarters.asi8 - quarters.asi8[0]
+    months = np.zeros((row[-1] + 1, 3, known.shape[1]), dtype=bool)
+    observation, column = np.nonzero(known)
+    months[row[observation], ((dates.month.to_numpy() - 1) % 3)[observation], column] = True
+    if frequency(dates) == "Q":
+        return np.asarray(months.any(axis=1))
+    covered = months.sum(axis=1) >= 2
+    columns = np.arange(known.shape[1])
+    first, last = known.argmax(axis=0), len(known) - 1 - known[::-1].argmax(axis=0)
+    slack = pd.Timedelta(days=_HOLIDAY_DAYS)
+    covered[row[first], columns] &= dates[first].start_time <= quarters[first].start_time + slack
+    covered[row[last], columns] &= dates[last].end_time >= quarters[last].end_time - slack
+    return covered
 
 
 def require_sample(series: pd.Series, start: Quarter | None, end: Quarter | None, remedy: str) -> pd.Series:

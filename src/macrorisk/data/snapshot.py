@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -9,6 +10,9 @@ if TYPE_CHECKING:
     import pandas as pd
 
 FOLDER = Path(__file__).parent / "bundled"
+SOURCES = FOLDER / "sources.yaml"
+VINTAGE = "bundled snapshot, October 2022"
+_FILES = ("us_quarterly.csv", "us_monthly.csv")
 
 # Column of `us_data`: FRED's name of the series.
 COLUMNS = {
@@ -43,6 +47,16 @@ COLUMNS = {
 }
 
 
+@cache
+def files() -> dict[str, str]:
+    """For each series, by FRED's name, the file in ``FOLDER`` that holds it."""
+    found: dict[str, str] = {}
+    for name in _FILES:
+        with (FOLDER / name).open(encoding="utf-8") as file:
+            found |= dict.fromkeys(file.readline().strip().split(",")[1:], name)
+    return found
+
+
 def us_data() -> pd.DataFrame:
     """US series by quarter, 1947Q1 to 2022Q3, as they stood in October 2022. Needs no network.
 
@@ -56,8 +70,7 @@ def us_data() -> pd.DataFrame:
     import pandas as pd
 
     quarterly, monthly = (
-        pd.read_csv(FOLDER / f"us_{name}.csv", index_col="date", parse_dates=True).to_period("Q")
-        for name in ("quarterly", "monthly")
+        pd.read_csv(FOLDER / name, index_col="date", parse_dates=True).to_period("Q") for name in _FILES
     )
     months = monthly.groupby(level=0)
     table = quarterly.join(months.mean().where(months.count() == 3))

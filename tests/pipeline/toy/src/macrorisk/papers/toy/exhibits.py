@@ -20,7 +20,7 @@ def table1(job):
 def figure1(job):
     from macrorisk.reporting import style
 
-    rate = job.data.quarterly("FEDFUNDS")
+    rate = job.data.quarterly("BAA")
     figure, axes = style.panels()
     axes.plot(style.years(rate.index), rate, label="Rate")
     style.shade_recessions(axes)
