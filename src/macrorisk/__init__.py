@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from macrorisk.estimation.posterior import Posterior
     from macrorisk.estimation.priors import (
         Beta,
+        Flat,
         Gamma,
         InverseGamma,
         InverseGammaVariance,
@@ -59,6 +60,7 @@ __all__ = [
     "Checkpoint",
     "CorrelationBound",
     "EulerEquation",
+    "Flat",
     "Gamma",
     "Grid",
     "InteractedVar",
@@ -121,7 +123,7 @@ _MODULES = {
     "estimation.checkpoint": "Checkpoint",
     "estimation.estimate": "estimate",
     "estimation.posterior": "Posterior",
-    "estimation.priors": "Beta Gamma InverseGamma InverseGammaVariance MomentPrior Normal",
+    "estimation.priors": "Beta Flat Gamma InverseGamma InverseGammaVariance MomentPrior Normal",
     "estimation.sampling": "sample_posterior",
     "filters": "likelihood",
     "filters.particle": "particle_filter",

@@ -1,7 +1,11 @@
 import io
+import os
+import re
+import subprocess
 import sys
 from dataclasses import replace
 
+import matplotlib
 import numpy as np
 import pandas as pd
 import pytest
@@ -12,6 +16,7 @@ from macrorisk.errors import InputError
 from macrorisk.estimation.estimate import estimate
 from macrorisk.estimation.posterior import Posterior
 from macrorisk.estimation.priors import MomentPrior, Normal
+from macrorisk.kernels.cache import cache_directory
 from tests.estimation import autoregression
 from tests.estimation.launching import run_processes
 
@@ -66,6 +71,14 @@ def test_a_checkpoint_serves_only_the_same_model_data_and_settings(change, tmp_p
         assert estimate(**same | change).details["resumed"] == 0
 
 
+def test_the_fixed_values_go_with_the_estimates_also_after_loading(tmp_path):
+    posterior = estimate(MODEL, DATA, fixed={"sigma": 3, "mu": 0.5}, effective_draws=20)
+    posterior.save(tmp_path / "draws.nc")
+    for each in (posterior, Posterior.load(tmp_path / "draws.nc")):
+        assert each.parameters() == {"rho": posterior.mean[0], "sigma": 3.0, "mu": 0.5}
+        assert [(draw["sigma"], draw["mu"]) for draw in each.thinned(2)] == [(3.0, 0.5)] * 2
+
+
 def test_a_model_with_nothing_to_estimate_is_refused():
     with pytest.raises(InputError, match="not fixed"):
         estimate(MODEL, DATA, fixed={"rho": 0.5, "mu": 0.0})
@@ -87,6 +100,28 @@ def test_the_command_prints_a_summary_and_saves_the_draws(command, tmp_path, cap
     expected = estimate(MODEL, DATA, fixed={"rho": 0.7}, seed=4)
     assert np.array_equal(Posterior.load(tmp_path / "draws.nc").draws, expected.draws)
     assert table["mean"][0] == pytest.approx(expected.mean[0])
+
+
+def test_the_command_works_where_arviz_cannot_write_to_the_users_cache(command, tmp_path):
+    (tmp_path / "no folder").touch()
+    cache = {"XDG_CACHE_HOME": str(tmp_path / "no folder"), "MACRORISK_CACHE": str(cache_directory())}
+    cache["MPLCONFIGDIR"] = matplotlib.get_cachedir()  # Spares the test a search for fonts.
+    words = [sys.executable, "-m", "macrorisk", *command, "--quiet"]
+    finished = subprocess.run(words, env=os.environ | cache, capture_output=True, text=True, check=False)
+    assert finished.returncode == 0, finished.stderr
+    assert pd.read_csv(io.StringIO(finished.stdout))["converged"].all()
+
+
+@pytest.mark.parametrize("mishap", ["diagnostics", "diagnostics after saving", "saving"])
+def test_the_command_keeps_the_draws_whatever_fails_later(mishap, command, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    if mishap != "saving":
+        monkeypatch.setitem(sys.modules, "arviz", None)
+    output = {"diagnostics": [], "saving": ["--output", "x" * 250]}.get(mishap, ["--output", "draws.nc"])
+    assert main([*command, "--quiet", *output]) == 1
+    (file,) = tmp_path.glob("*.nc")
+    assert re.search(f"The draws are in .*{file.name}", capsys.readouterr().err)
+    assert np.array_equal(Posterior.load(file).draws, estimate(MODEL, DATA).draws)
 
 
 def test_the_command_labels_a_run_that_is_too_short(command, capsys):

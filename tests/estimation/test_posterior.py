@@ -81,6 +81,16 @@ def test_stored_draws_come_back_and_arviz_reads_them(tmp_path):
     assert np.array_equal(arviz.from_netcdf(path).posterior["slow"], posterior.draws[:, :, 1])
 
 
+def test_any_names_and_numpy_settings_can_be_stored(tmp_path):
+    names = ("chain", "chain_", "draw", "c/y", "ρₐ", "lambda")
+    details = {"fixed": {"sigma": np.float32(3)}, "settings": {"runs": np.int64(1)}}
+    posterior = Posterior(names, np.random.default_rng(0).normal(size=(2, 10, 6)), details)
+    posterior.save(tmp_path / "draws.nc")
+    loaded = Posterior.load(tmp_path / "draws.nc")
+    assert loaded.parameters() == dict(zip(names, posterior.mean, strict=True)) | {"sigma": 3.0}
+    assert np.array_equal(loaded.to_arviz().posterior["chain__"], posterior.draws[:, :, 0])
+
+
 def test_damaged_and_later_files_are_refused(tmp_path):
     path = tmp_path / "draws.nc"
     autoregressive(length=20).save(path)

@@ -8,7 +8,9 @@ from scipy import integrate, stats
 
 from macrorisk.errors import InputError
 from macrorisk.estimation.joint_prior import JointPrior
-from macrorisk.estimation.priors import Beta, Gamma, InverseGamma, InverseGammaVariance, Normal
+from macrorisk.estimation.priors import Beta, Flat, Gamma, InverseGamma, InverseGammaVariance, Normal
+from macrorisk.estimation.sampling import sample_posterior
+from macrorisk.model.grid import Uniform
 
 FAMILIES = [Normal, Beta, Gamma, InverseGamma, InverseGammaVariance]
 MIXED = {
@@ -56,11 +58,44 @@ def test_the_two_inverse_gammas_equal_scipy():
     assert prior.log_density(x) == pytest.approx(inverse.logpdf(1 / x) - 2 * np.log(x), rel=1e-6)
 
 
+@pytest.mark.parametrize(("family", "power", "shape"), [(InverseGamma, 1, 2), (InverseGammaVariance, 2, 1)])
+def test_an_inverse_gamma_of_infinite_variance_keeps_its_mean(family, power, shape):
+    prior, x = family(0.1, np.inf), np.array([0.03, 0.1, 5.0])
+    powered = stats.invgamma(shape, scale=0.1 if power == 1 else 0.01 / np.pi)  # of x^power
+    assert prior.log_density(x) == pytest.approx(powered.logpdf(x**power) + np.log(power * x ** (power - 1)))
+    assert prior.log_density(x) == pytest.approx(family(0.1, 1e4).log_density(x), abs=1e-6)
+    assert integrate.quad(lambda x: x * np.exp(prior.log_density(x)), 0, np.inf)[0] == pytest.approx(0.1)
+    assert stats.kstest(prior.draw(np.random.default_rng(0), 2000) ** power, powered.cdf).pvalue > 0.01
+
+
+def test_a_flat_prior_is_uniform():
+    prior, uniform = Flat(-1, 3), stats.uniform(-1, 4)
+    assert (prior.mean, prior.sd) == pytest.approx((uniform.mean(), uniform.std()))
+    assert prior.log_density([-2, 0, 2.5, 4]) == pytest.approx(uniform.logpdf([-2, 0, 2.5, 4]))
+    assert stats.kstest(prior.draw(np.random.default_rng(0), 2000), uniform.cdf).pvalue > 0.01
+
+
+def test_flat_and_infinite_variance_priors_give_their_conjugate_posteriors():
+    def log_likelihood(theta, seed):
+        share, variance = theta
+        return 7 * np.log(share) + 3 * np.log1p(-share) - 10 * np.log(variance) - 8 / variance
+
+    priors = {"share": Flat(0, 1), "variance": InverseGamma(1, np.inf)}
+    posterior = sample_posterior(log_likelihood, priors, effective_draws=2000)
+    exact = [stats.beta(8, 4), stats.invgamma(12, scale=9)]
+    assert (np.abs(posterior.mean - [each.mean() for each in exact]) < 4 * posterior.mc_se).all()
+    assert posterior.sd == pytest.approx([each.std() for each in exact], rel=0.1)
+
+
 @pytest.mark.parametrize(
     ("declare", "complaint"),
     [
         (lambda: Normal(0.0, 0.0), "s.d."),
         (lambda: Normal(np.nan, 1.0), "mean"),
+        (lambda: Gamma(1.0, np.inf), "finite"),
+        (lambda: Flat(0, np.inf), "finite bounds"),
+        (lambda: Flat(1, 0), "the lower first"),
+        (lambda: JointPrior({"a": Uniform(0, 1)}), r"axis of a grid.*Flat\(0, 1\)"),
         (lambda: Gamma(-1.0, 1.0), "mean"),
         (lambda: Beta(0.9, 0.5), "below 0.3"),
         (lambda: Beta(0.5, 0.1, lower=1.0), "empty"),

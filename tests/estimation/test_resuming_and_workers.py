@@ -1,4 +1,5 @@
 import os
+import shutil
 import signal
 import sys
 
@@ -8,6 +9,7 @@ import pytest
 from macrorisk.errors import MacroriskError, StorageError
 from macrorisk.estimation.checkpoint import Checkpoint
 from macrorisk.estimation.posterior import Posterior
+from macrorisk.estimation.workers import Reply
 from tests.estimation import known_posteriors
 from tests.estimation.known_posteriors import conjugate, patchy, small_run
 from tests.estimation.launching import run_processes
@@ -45,6 +47,44 @@ def test_a_checkpoint_of_another_likelihood_is_not_used(tmp_path):
     with pytest.warns(UserWarning, match="starting afresh"):
         other = small_run("adaptive", conjugate, checkpoint=Checkpoint(tmp_path / "c.npz", "conjugate"))
     assert np.array_equal(other.draws, small_run("adaptive", conjugate).draws)
+
+
+def test_runs_that_share_a_path_all_keep_their_work(tmp_path):
+    path = tmp_path / "c.npz"
+    small_run("adaptive", checkpoint=Checkpoint(path, "patchy"))
+    before = path.read_bytes()
+    with pytest.warns(UserWarning, match="It is kept"):
+        small_run("adaptive", conjugate, checkpoint=Checkpoint(path, "conjugate"))
+    assert path.read_bytes() == before
+    for key in ("patchy", "conjugate"):
+        again = small_run("adaptive", lambda theta, seed: 1 / 0, checkpoint=Checkpoint(path, key))
+        assert again.details["resumed"] == again.details["evaluations"]
+    path.unlink()
+    small_run("adaptive", lambda theta, seed: 1 / 0, checkpoint=Checkpoint(path, "conjugate"))
+    assert list(tmp_path.iterdir()) == [path]
+
+
+def test_runs_at_the_same_time_keep_each_others_values(tmp_path):
+    runs = [Checkpoint(tmp_path / "c.npz", "same") for _ in range(2)]
+    with runs[0], runs[1]:
+        for mark, run in enumerate(runs):
+            run.record(np.array([mark], np.uint64), Reply(np.array([mark + 0.5]), np.zeros(1, np.int8)))
+    with Checkpoint(tmp_path / "c.npz", "same") as later:
+        assert later.recall(np.arange(2, dtype=np.uint64))[1].values.tolist() == [0.5, 1.5]
+
+
+def test_the_draws_survive_a_checkpoint_that_can_no_longer_be_written(tmp_path):
+    folder = tmp_path / "scratch"
+
+    def likelihood(theta, seed):
+        if folder.is_dir():
+            shutil.rmtree(folder)
+            folder.touch()
+        return patchy(theta, seed)
+
+    with pytest.warns(UserWarning, match="cannot be written"):
+        posterior = small_run("adaptive", likelihood, checkpoint=Checkpoint(folder / "c.npz"))
+    assert np.array_equal(posterior.draws, small_run("adaptive").draws)
 
 
 def test_a_longer_run_reuses_a_shorter_one(tmp_path):

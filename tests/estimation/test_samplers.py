@@ -1,9 +1,14 @@
+import inspect
+from typing import get_type_hints
+
 import numpy as np
 import pytest
 from scipy import stats
 
 from macrorisk.errors import InputError, NoEquilibriumError
+from macrorisk.estimation import samplers
 from macrorisk.estimation.priors import Normal
+from macrorisk.estimation.samplers.options import AdaptiveOptions, RandomWalkOptions, RunOptions
 from macrorisk.estimation.sampling import sample_posterior
 from tests.estimation.known_posteriors import PRIORS, conjugate, exact_marginals, misleading, noisy
 
@@ -142,7 +147,9 @@ def test_progress_goes_to_standard_error_with_the_time_remaining(capsys):
     ("options", "complaint"),
     [
         ({"sampler": "randomwalk"}, "Did you mean 'random-walk'"),
-        ({"draws": 10}, "unknown setting of the adaptive sampler 'draws'"),
+        ({"draws": 10}, "unknown setting of the adaptive sampler 'draws'. It belongs to.*'random-walk'"),
+        ({"effective_draw": 10}, "Did you mean 'effective_draws'"),
+        ({"core": 2}, "Did you mean 'cores'"),
         ({"effective_draws": 2.5}, "whole number"),
         ({"seed": -1}, "seed"),
         ({"effective_draws": 10**10}, "the limit is"),
@@ -157,3 +164,13 @@ def test_progress_goes_to_standard_error_with_the_time_remaining(capsys):
 def test_bad_settings_are_refused(options, complaint):
     with pytest.raises(InputError, match=complaint):
         sample_posterior(conjugate, PRIORS, **options)
+
+
+def test_the_declared_options_are_those_that_the_code_takes():
+    declared = {"adaptive": AdaptiveOptions, "random-walk": RandomWalkOptions}
+    for name, sampler in samplers.SAMPLERS.items():
+        assert get_type_hints(declared[name]) == get_type_hints(sampler)
+    arguments = inspect.signature(sample_posterior).parameters.values()
+    keywords = {each.name: each.annotation for each in arguments if each.kind == each.KEYWORD_ONLY}
+    del keywords["surrogate"], keywords["checkpoint"]
+    assert get_type_hints(RunOptions) == keywords

@@ -6,6 +6,7 @@ convergence go to standard error.
 
 from __future__ import annotations
 
+import os
 import sys
 from argparse import ArgumentParser, Namespace
 from contextlib import suppress
@@ -66,10 +67,31 @@ def run(arguments: Namespace) -> pd.DataFrame | None:
             _posterior(arguments)
         return None
     posterior = _posterior(arguments)
-    if arguments.output:
-        posterior.save(arguments.output)
-    print(posterior.effort(), posterior.verdict(), sep="\n", file=sys.stderr)
-    return posterior.summary().assign(converged=posterior.converged)
+    saved = False
+    try:
+        if arguments.output:
+            posterior.save(arguments.output)
+            saved = True
+        print(posterior.effort(), posterior.verdict(), sep="\n", file=sys.stderr)
+        return posterior.summary().assign(converged=posterior.converged)
+    except BaseException:  # An interrupt too: the draws may have taken hours.
+        place = arguments.output if saved else _rescue(posterior)
+        print(f"The draws are in {place}." if place else "The draws could not be saved.", file=sys.stderr)
+        raise
+
+
+def _rescue(posterior: Posterior) -> Path | None:
+    """Save the draws under a new name, in the working folder or else among the temporary files."""
+    import tempfile
+    import uuid
+
+    name = f"macrorisk-draws-{uuid.uuid4().hex[:8]}.nc"
+    for folder in (Path.cwd, tempfile.gettempdir):
+        with suppress(MacroriskError, OSError):
+            path = Path(folder(), name)
+            posterior.save(path)
+            return path
+    return None
 
 
 def _posterior(arguments: Namespace) -> Posterior:
@@ -82,6 +104,8 @@ def _posterior(arguments: Namespace) -> Posterior:
         filter_name = chosen_filter(arguments, model)
         if (output := arguments.output) and (output.is_dir() or not output.parent.is_dir()):
             raise InputError(f"--output must name a file in a folder that exists, not {output}.")
+        if output and not os.access(output.parent, os.W_OK):
+            raise InputError(f"--output {output} is in a folder that cannot be written.")
     return estimate(
         model,
         data,

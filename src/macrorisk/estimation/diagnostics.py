@@ -5,13 +5,16 @@ import math
 import numpy as np
 
 HEAVY_TAIL, UNRELIABLE_TAIL = 0.5, 0.7  # Pareto k: infinite variance; no useful rate of convergence
+#: Samplers store this many draws for each effective one, so that thinning or resampling loses little.
+STORED_PER_EFFECTIVE_DRAW = 10
 
 
 def pareto_k(log_weights: np.ndarray) -> float:
     """The shape of a generalized Pareto distribution fitted to the largest importance weights.
 
     The estimate is the likelihood-weighted average over a grid of scales, shrunk towards a half, as in
-    Pareto-smoothed importance sampling. It is infinite if too few weights are positive to tell.
+    Pareto-smoothed importance sampling. It is infinite if too few weights are positive to tell. The tail's
+    length and the shrinkage are those of Vehtari et al. (2024), and the grid is Zhang and Stephens' (2009).
     """
     ordered = np.sort(log_weights)
     count = math.ceil(min(len(ordered) / 5, 3 * math.sqrt(len(ordered))))
@@ -33,7 +36,8 @@ def effective_draws(draws: np.ndarray) -> np.ndarray:
     """Effective sample size (d,) for the means of ``draws`` (chains, n, d).
 
     Chains are split in halves, and their pooled autocorrelations are summed over Geyer's initial monotone
-    sequence. Chains that disagree therefore have few effective draws.
+    sequence. Chains that disagree therefore have few effective draws. As in ArviZ, the result is capped at
+    N log10(N) for N draws.
     """
     length = draws.shape[1] // 2
     halves = np.concatenate([draws[:, :length], draws[:, -length:]])

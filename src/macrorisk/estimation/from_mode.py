@@ -6,24 +6,25 @@ top. This is for a posterior whose highest mode has been found by other means.
 
 import math
 from collections.abc import Mapping
+from contextlib import closing
 from dataclasses import asdict
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from macrorisk.estimation.chains import sample_by_chains
 from macrorisk.estimation.checkpoint import Checkpoint
+from macrorisk.estimation.diagnostics import STORED_PER_EFFECTIVE_DRAW
 from macrorisk.estimation.joint_prior import JointPrior
 from macrorisk.estimation.posterior import Posterior
 from macrorisk.estimation.priors import Prior
 from macrorisk.estimation.progress import Progress
-from macrorisk.estimation.proposal import Proposal
+from macrorisk.estimation.samplers.chains import sample_by_chains
+from macrorisk.estimation.samplers.proposal import Proposal
 from macrorisk.estimation.target import Target
 from macrorisk.estimation.workers import LogLikelihood, Workers, run_on_cores
 
 _PRIOR_DRAWS = 200  # Enough for the prior's spread, which only sets units.
 _DIFFERENCE = 1e-3  # The step of the second differences, as a share of that spread.
-_DRAWS_PER_EFFECTIVE_DRAW = 10  # Of those that are kept.
 
 
 def sample_from_mode(
@@ -45,14 +46,10 @@ def sample_from_mode(
     def sample(workers: Workers) -> Posterior:
         target = Target(prior, workers, 0, Progress(True), checkpoint)
         rng = np.random.default_rng(seed)
-        checkpoint.open()
-        try:
+        with checkpoint, closing(target.progress):
             proposal = laplace_proposal(target, np.array([mode[name] for name in prior.names]), rng)
-            shape = (chains, math.ceil(_DRAWS_PER_EFFECTIVE_DRAW * effective_draws / chains))
+            shape = (chains, math.ceil(STORED_PER_EFFECTIVE_DRAW * effective_draws / chains))
             draws = sample_by_chains(target, proposal, rng, effective_draws, max_evaluations, shape)
-        finally:
-            target.progress.close()
-            checkpoint.save()
         details = {"method": "Crank-Nicolson chains", "settings": settings, "surrogate_evaluations": 0}
         return Posterior(prior.names, draws, {**details, **asdict(target.counts)})
 

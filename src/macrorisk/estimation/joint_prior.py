@@ -6,8 +6,10 @@ import numpy as np
 
 from macrorisk.errors import InputError, unknown_name
 from macrorisk.estimation.priors import Prior, log_density_terms
+from macrorisk.model.grid import Uniform
 
-_REDRAWS = 1000
+_REDRAWS, _SMALLEST_BATCH = 1000, 100  # Orderings must leave about one draw in a thousand.
+_LARGEST_LOG = 300.0  # exp(300) can still be squared without overflow.
 
 
 class JointPrior:
@@ -24,6 +26,11 @@ class JointPrior:
         self.marginals = tuple(priors.values())
         self._orderings: list[tuple[int, int]] = []
         for index, (name, prior) in enumerate(priors.items()):
+            if isinstance(prior, Uniform):
+                raise InputError(
+                    f"the prior of {name} is a Uniform, which is an axis of a grid. A uniform prior is "
+                    f"Flat({prior.points}, {prior.half_width})."
+                )
             if not isinstance(prior, Prior):
                 raise InputError(f"the prior of {name} must be a distribution such as Normal, not {prior!r}.")
             if prior.above is not None:
@@ -62,7 +69,9 @@ class JointPrior:
         """``count`` independent draws."""
         kept = np.empty((0, self.size))
         for _ in range(_REDRAWS):
-            points = np.column_stack([prior.draw(rng, max(count, 100)) for prior in self.marginals])
+            points = np.column_stack(
+                [prior.draw(rng, max(count, _SMALLEST_BATCH)) for prior in self.marginals]
+            )
             kept = np.concatenate([kept, points[self.allows(points)]])
             if len(kept) >= count:
                 return kept[:count]
@@ -81,6 +90,6 @@ class JointPrior:
         points = coordinates.copy()
         one, two = coordinates[:, self._one], coordinates[:, self._two]
         log_share = -np.logaddexp(0.0, -two)
-        points[:, self._one] = self._bound + self._side * np.exp(np.minimum(one, 300.0))
+        points[:, self._one] = self._bound + self._side * np.exp(np.minimum(one, _LARGEST_LOG))
         points[:, self._two] = self.lower[self._two] + self._width * np.exp(log_share)
         return points, one.sum(axis=1) + (np.log(self._width) + 2 * log_share - two).sum(axis=1)

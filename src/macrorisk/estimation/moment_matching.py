@@ -17,12 +17,16 @@ from macrorisk.errors import InputError, NoEquilibriumError
 
 Moments = Callable[[dict[str, float]], np.ndarray]
 
-#: Finite differences move a parameter by this share of the width of its bounds.
+#: Finite differences move a parameter by this share of the width of its bounds. The usual 1e-8 would
+#: measure the tolerance of an iterative solver, and not the slope.
 _DIFFERENCE_STEP = 1e-4
-#: The search has converged when this many iterations together gain less than its tolerance.
+#: The search has converged when this many iterations together gain less than its tolerance. One alone
+#: may be a short step after the trust region has shrunk.
 _PATIENCE = 3
 #: The search gives up after this many trials in a row without a solution; each is four times shorter.
 _MAX_FAILURES = 20
+#: The search stays strictly inside the bounds, so an estimate within this share of their width is at one.
+_AT_BOUND = 1e-3
 
 
 class _Cornered(Exception):
@@ -105,7 +109,7 @@ def match_moments(
         converged = bool(found.status > 0 or _settled(objectives, tolerance))
     except _Cornered:
         converged = False
-    at_bounds = [name for name, place in zip(names, best, strict=True) if min(place, 1 - place) < 1e-3]
+    at_bounds = [name for name, place in zip(names, best, strict=True) if min(place, 1 - place) < _AT_BOUND]
     return MomentEstimate(
         parameters_at(best), objectives[-1], objectives[0], converged, evaluations, at_bounds
     )

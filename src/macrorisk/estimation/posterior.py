@@ -2,7 +2,6 @@
 
 import json
 import os
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -11,23 +10,29 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from macrorisk.errors import StorageError
+from macrorisk.estimation.arviz_import import import_arviz
 from macrorisk.estimation.diagnostics import HEAVY_TAIL, UNRELIABLE_TAIL, effective_draws
 from macrorisk.storage import atomic_write
 
 if TYPE_CHECKING:
     import pandas as pd
 
+# Looser than the 1.01 and 400 of Vehtari et al. (2021). A mean is then known to a tenth of the posterior s.d.
 LARGEST_RHAT = 1.05
 FEWEST_EFFECTIVE_DRAWS = 100
+_DIMENSIONS = ("chain", "draw")
 _FORMAT_VERSION = 1
 
 
 @dataclass(frozen=True, eq=False)
 class Posterior:
-    """``draws`` (chains, n, parameters) of the parameters ``names``.
+    """Draws from a posterior, as :func:`~macrorisk.estimate` and :func:`~macrorisk.sample_posterior` return.
 
-    ``details`` records the sampler, its settings and seed, and the counts of likelihood evaluations and of
-    draws rejected for having no equilibrium.
+    Attributes:
+        names: The estimated parameters. Each statistic is an array (parameters,) in their order.
+        draws: (chains, n, parameters).
+        details: The sampler, its settings and seed, the values that were held ``fixed``, and the counts of
+            likelihood evaluations and of draws rejected for having no equilibrium.
     """
 
     names: tuple[str, ...]
@@ -64,13 +69,17 @@ class Posterior:
         return np.asarray(np.quantile(self.pooled, probability, axis=0))
 
     def parameters(self) -> dict[str, float]:
-        """Posterior means by name, ready to pass to a solver."""
-        return dict(zip(self.names, self.mean.tolist(), strict=True))
+        """Posterior means by name, and the values that were held fixed: ready to pass to a solver."""
+        return self._with_fixed(self.mean)
 
     def thinned(self, count: int) -> list[dict[str, float]]:
-        """``count`` draws spread evenly over the chains, each by name."""
+        """``count`` draws spread evenly over the chains, each by name and with the fixed values."""
         rows = self.pooled[(2 * np.arange(count) + 1) * len(self.pooled) // (2 * count)]
-        return [dict(zip(self.names, row, strict=True)) for row in rows.tolist()]
+        return [self._with_fixed(row) for row in rows]
+
+    def _with_fixed(self, estimated: np.ndarray) -> dict[str, float]:
+        fixed = {name: float(value) for name, value in self.details.get("fixed", {}).items()}
+        return dict(zip(self.names, estimated.tolist(), strict=True)) | fixed
 
     def summary(self) -> "pd.DataFrame":
         """Columns parameter, mean, sd, q05, q95, ess, rhat: ArviZ's bulk size and rank-normalized R-hat."""
@@ -84,7 +93,7 @@ class Posterior:
         """Monte Carlo standard errors of mean, sd, q05 and q95, with a column parameter."""
         import pandas as pd
 
-        arviz = _import_arviz()
+        arviz = import_arviz()
         squares = (self.draws - self.mean) ** 2
         with np.errstate(invalid="ignore", divide="ignore"):
             variance_error = squares.std(axis=(0, 1)) / np.sqrt(effective_draws(squares))
@@ -140,25 +149,24 @@ class Posterior:
         ).format(**self.details)
 
     def to_arviz(self) -> Any:
-        """The draws as ArviZ's ``InferenceData``."""
-        return _import_arviz().from_dict(dict(zip(self.names, np.moveaxis(self.draws, 2, 0), strict=True)))
+        """The draws as ArviZ's ``InferenceData``. A parameter called chain or draw gains an underscore."""
+        chains = np.moveaxis(self.draws, 2, 0)
+        return import_arviz().from_dict(dict(zip(_variable_names(self.names), chains, strict=True)))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a netCDF file that :meth:`load` and ``arviz.from_netcdf`` both read."""
         import h5netcdf
 
         header = {"version": _FORMAT_VERSION, "names": self.names, "details": dict(self.details)}
-        sizes = dict(zip(("chain", "draw"), self.draws.shape, strict=False))
-        if clashes := [name for name in self.names if name in sizes or "/" in name]:
-            raise StorageError(f"ArviZ's file format cannot hold a parameter named {clashes[0]!r}.")
+        sizes = dict(zip(_DIMENSIONS, self.draws.shape, strict=False))
         try:
             with atomic_write(path) as temporary, h5netcdf.File(temporary, "w") as file:
                 group = file.create_group("posterior")
-                group.attrs["macrorisk"] = json.dumps(header)
+                group.attrs["macrorisk"] = json.dumps(header, default=np.generic.item)
                 group.dimensions = sizes
                 for dimension, size in sizes.items():
                     group.create_variable(dimension, (dimension,), data=np.arange(size))
-                for index, name in enumerate(self.names):
+                for index, name in enumerate(_variable_names(self.names)):
                     group.create_variable(name, tuple(sizes), data=self.draws[:, :, index])
         except OSError as error:
             raise StorageError(f"the draws cannot be written to {path}: {error}") from error
@@ -177,14 +185,15 @@ class Posterior:
                         f"{path} has format version {header['version']}, and this release reads up to "
                         f"{_FORMAT_VERSION}. Upgrade macrorisk."
                     )
-                draws = np.stack([group[name][...] for name in header["names"]], axis=2)
+                names = tuple(header["names"])
+                draws = np.stack([group[name][...] for name in _variable_names(names)], axis=2)
         except (OSError, KeyError, ValueError) as error:
             raise StorageError(f"{path} cannot be read as stored posterior draws: {error}") from error
-        return cls(tuple(header["names"]), draws, header["details"])
+        return cls(names, draws, header["details"])
 
     @cached_property
     def _diagnostics(self) -> tuple[np.ndarray, np.ndarray]:
-        arviz = _import_arviz()
+        arviz = import_arviz()
         draws = self.draws
         if len(draws) == 1:  # R-hat needs two chains: compare the halves of a single one
             draws = draws[0, draws.shape[1] % 2 :].reshape(2, -1, len(self.names))
@@ -196,8 +205,12 @@ class Posterior:
         return ess, rhat
 
 
-def _import_arviz() -> Any:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", FutureWarning)  # its notice of a coming redesign
-        import arviz
-    return arviz
+def _variable_names(names: tuple[str, ...]) -> list[str]:
+    """The parameters' names for ArviZ and netCDF, which reserve the dimensions' names and the slash."""
+    stored: list[str] = []
+    for name in names:
+        variable = name.replace("/", "_")
+        while variable in (*_DIMENSIONS, *stored) or (variable != name and variable in names):
+            variable += "_"
+        stored.append(variable)
+    return stored

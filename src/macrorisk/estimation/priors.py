@@ -1,4 +1,4 @@
-"""Prior distributions, each given by its mean and standard deviation.
+"""Prior distributions, each given by its mean and standard deviation, or if flat by its bounds.
 
 A model names a prior for each parameter to be estimated::
 
@@ -15,7 +15,7 @@ Every model file imports this module, so SciPy is loaded only when a truncated p
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 from typing import Any, ClassVar, NamedTuple
 
@@ -69,13 +69,15 @@ class Prior(ABC):
 
     family: ClassVar[str]
     _domain: ClassVar[tuple[float, float]] = (0.0, math.inf)
+    _may_lack_variance: ClassVar[bool] = False
 
     def __post_init__(self) -> None:
         low, high = self._domain
         if not low < self.mean < high:
             raise InputError(f"the mean of a {self.family} prior must lie in ({low}, {high}): {self.mean}.")
-        if not 0 < self.sd < math.inf:
-            raise InputError(f"the s.d. of a {self.family} prior must be positive and finite: {self.sd}.")
+        if not (0 < self.sd < math.inf or (self.sd == math.inf and self._may_lack_variance)):
+            needs = "positive" if self._may_lack_variance else "positive and finite"
+            raise InputError(f"the s.d. of a {self.family} prior must be {needs}: {self.sd}.")
         if not (self.lower < self.upper and self.support[0] < self.support[1]):
             raise InputError(f"the bounds ({self.lower}, {self.upper}) leave a {self.family} prior empty.")
 
@@ -129,8 +131,38 @@ class Prior(ABC):
     def _draw(self, rng: np.random.Generator, count: int) -> np.ndarray: ...
 
 
+@dataclass(frozen=True)
+class Flat(Prior):
+    """The uniform distribution on (``lower``, ``upper``), both finite. This is Dynare's ``uniform_pdf``."""
+
+    mean: float = field(init=False, repr=False)
+    sd: float = field(init=False, repr=False)
+    lower: float = field()
+    upper: float = field()
+
+    family = "flat"
+    _domain = (-math.inf, math.inf)
+
+    def __post_init__(self) -> None:
+        if not -math.inf < self.lower < self.upper < math.inf:
+            raise InputError(
+                f"a flat prior needs finite bounds, the lower first: ({self.lower}, {self.upper})."
+            )
+        object.__setattr__(self, "mean", (self.lower + self.upper) / 2)
+        object.__setattr__(self, "sd", (self.upper - self.lower) / math.sqrt(12))
+
+    def _untruncated(self) -> Coefficients:
+        return Coefficients(-math.log(self.upper - self.lower))
+
+    def _cdf(self, x: float) -> float:
+        return (x - self.lower) / (self.upper - self.lower)
+
+    def _draw(self, rng: np.random.Generator, count: int) -> np.ndarray:
+        return rng.uniform(self.lower, self.upper, count)
+
+
 class Normal(Prior):
-    """The normal distribution."""
+    """The normal distribution with this ``mean`` and ``sd``. :class:`Prior` has the other arguments."""
 
     family = "normal"
     _domain = (-math.inf, math.inf)
@@ -147,7 +179,7 @@ class Normal(Prior):
 
 
 class Beta(Prior):
-    """Density proportional to ``x^(a-1) (1-x)^(b-1)`` on (0, 1)."""
+    """Density proportional to ``x^(a-1) (1-x)^(b-1)`` on (0, 1), with this ``mean`` and ``sd``."""
 
     family = "beta"
     _domain = (0.0, 1.0)
@@ -206,7 +238,7 @@ class _PowerOfGamma(Prior):
 
 
 class Gamma(_PowerOfGamma):
-    """The gamma distribution."""
+    """The gamma distribution on the positive numbers, with this ``mean`` and ``sd``."""
 
     family = "gamma"
     _power = 1
@@ -219,11 +251,12 @@ class Gamma(_PowerOfGamma):
 class InverseGamma(_PowerOfGamma):
     """The parameter itself is inverse gamma: density proportional to ``x^-(a+1) exp(-b/x)``.
 
-    This is Dynare's ``inv_gamma2_pdf``.
+    This is Dynare's ``inv_gamma2_pdf``. With ``sd=math.inf``, a is 2: the largest without a variance.
     """
 
     family = "inverse gamma"
     _power = -1
+    _may_lack_variance = True
 
     @cached_property
     def _shape_and_rate(self) -> tuple[float, float]:
@@ -235,14 +268,19 @@ class InverseGammaVariance(_PowerOfGamma):
     """The parameter is an s.d. whose square is inverse gamma: ``x^-(d+1) exp(-S/(2 x^2))``.
 
     ``mean`` and ``sd`` describe the parameter, not its square. This is Dynare's ``inv_gamma_pdf``.
+    With ``sd=math.inf``, d is 2: the largest without a variance.
     """
 
     family = "inverse gamma (variance)"
     _power = -2
+    _may_lack_variance = True
 
     @cached_property
     def _shape_and_rate(self) -> tuple[float, float]:
+        if self.sd == math.inf:
+            return 1.0, self.mean**2 / math.pi
         # With a = d/2, mean^2 / E[x^2] = (a - 1) (Gamma(a - 1/2) / Gamma(a))^2 rises from 0 to 1 in a > 1.
+        # Bisection in log(a - 1), where 70 halvings of the bracket reach the precision of a double.
         second_moment = self.mean**2 + self.sd**2
         target = math.log(self.mean**2 / second_moment)
         low, high = -60.0, math.log(1 + (self.mean / self.sd) ** 2)
@@ -258,7 +296,7 @@ class InverseGammaVariance(_PowerOfGamma):
 class MomentPrior:
     """A prior on ``moment(solution)``, a number that the solved model implies, such as an unconditional mean.
 
-    Its density multiplies the priors of the parameters.
+    The density of ``distribution`` at that number multiplies the priors of the parameters.
     """
 
     distribution: Prior

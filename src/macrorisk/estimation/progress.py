@@ -19,7 +19,7 @@ class Progress:
             from tqdm import tqdm
 
             tqdm.monitor_interval = 0  # no background thread in a process that forks
-            interval = 0.2 if sys.stderr.isatty() else 30.0
+            interval = 0.2 if sys.stderr.isatty() else 30.0  # Seconds. A log file keeps every redrawing.
             self._bar = tqdm(
                 desc=self.prefix + stage, total=total, unit=" draws", mininterval=interval, miniters=1
             )

@@ -2,25 +2,25 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import asdict, fields
-from typing import Any
+from contextlib import closing, nullcontext
+from dataclasses import asdict
+from typing import Unpack
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 from macrorisk.errors import InputError, unknown_name
-from macrorisk.estimation.adaptive import Adaptive
 from macrorisk.estimation.checkpoint import Checkpoint
 from macrorisk.estimation.joint_prior import JointPrior
 from macrorisk.estimation.posterior import Posterior
 from macrorisk.estimation.priors import Prior
 from macrorisk.estimation.progress import Progress
-from macrorisk.estimation.random_walk import RandomWalk
+from macrorisk.estimation.samplers import DEFAULT_SAMPLER, configure_sampler
+from macrorisk.estimation.samplers.options import SamplerOptions
 from macrorisk.estimation.target import Target
 from macrorisk.estimation.workers import LogLikelihood, Workers, run_on_cores, run_on_ranks
 from macrorisk.limits import require_count
 
-SAMPLERS: dict[str, type[Adaptive] | type[RandomWalk]] = {"adaptive": Adaptive, "random-walk": RandomWalk}
 _COMBINATIONS = ("mean", "median")
 
 
@@ -29,7 +29,7 @@ def sample_posterior(
     priors: Mapping[str, Prior],
     *,
     surrogate: LogLikelihood | None = None,
-    sampler: str = "adaptive",
+    sampler: str = DEFAULT_SAMPLER,
     seed: int = 0,
     start: Mapping[str, float] | None = None,
     filters: int = 1,
@@ -38,17 +38,30 @@ def sample_posterior(
     mpi: bool = False,
     checkpoint: Checkpoint | None = None,
     progress: bool = False,
-    **settings: Any,
+    **settings: Unpack[SamplerOptions],
 ) -> Posterior:
-    """Draw from ``priors`` times ``exp(log_likelihood(theta, seed))``, with theta in the order of ``priors``.
+    """Draw from ``priors`` times ``exp(log_likelihood(theta, seed))``.
 
-    The likelihood may be noisy if its exponential is unbiased, and must depend on its arguments alone. To
-    reject a draw it raises NoEquilibriumError or FilterError. A cheap ``surrogate`` guides the early stages
-    and never changes the target. The search begins at draws from the prior unless given a ``start``.
+    Args:
+        log_likelihood: Takes theta (parameters,), in the order of ``priors``, and a seed. It may be noisy if
+            its exponential is unbiased, and must depend on its arguments alone. To reject a draw it raises
+            NoEquilibriumError or FilterError.
+        priors: A distribution for each parameter, by name.
+        surrogate: A cheap likelihood that guides the early stages and never changes the target.
+        sampler: ``adaptive`` or ``random-walk``.
+        seed: The draws depend on it, and not on ``cores`` or ``mpi``.
+        start: Parameter values at which the search begins, in place of draws from the prior.
+        filters: Evaluations of each point, under different seeds.
+        combine: Takes their ``mean``, or their ``median``, which is biased.
+        cores: Processes that share the evaluations.
+        mpi: Share them among all ranks instead, each of which must make this call.
+        checkpoint: Records the evaluations, so that an interrupted run resumes.
+        progress: Show progress bars on standard error.
+        settings: The sampler's own, which `macrorisk.estimation.samplers.options` describes: such as
+            ``effective_draws``, ``max_evaluations`` and ``runs`` for ``adaptive``.
 
-    ``filters`` evaluations of each point are combined by their mean, or by their median, which is biased.
-    Evaluations are spread over ``cores`` processes, or with ``mpi`` over all ranks, each of which must make
-    this call. The draws depend on neither. ``settings`` are the fields of the sampler's class in SAMPLERS.
+    Returns:
+        The draws, whether or not they have converged; their ``verdict()`` tells.
     """
     prior = JointPrior(priors)
     algorithm = configure_sampler(sampler, settings)
@@ -69,14 +82,8 @@ def sample_posterior(
         bar = Progress(progress)
         exact = Target(prior, workers, 0, bar, checkpoint, filters, combine == "median")
         guide = None if surrogate is None else Target(prior, workers, 1, bar, checkpoint)
-        if checkpoint is not None:
-            checkpoint.open()
-        try:
+        with checkpoint or nullcontext(), closing(bar):
             draws, description = algorithm.sample(exact, guide, np.random.default_rng(seed), first_point)
-        finally:
-            bar.close()
-            if checkpoint is not None:
-                checkpoint.save()
         details = {
             "sampler": sampler,
             **description,
@@ -91,17 +98,6 @@ def sample_posterior(
     functions = [log_likelihood] if surrogate is None else [log_likelihood, surrogate]
     with threadpool_limits(1, "blas"):  # threaded sums round differently, and the draws would follow
         return run_on_ranks(task, functions) if mpi else run_on_cores(task, functions, cores)
-
-
-def configure_sampler(name: str, settings: Mapping[str, Any]) -> Adaptive | RandomWalk:
-    """The sampler of this name with these settings, checked."""
-    if name not in SAMPLERS:
-        raise InputError(unknown_name("sampler", name, SAMPLERS))
-    known = [setting.name for setting in fields(SAMPLERS[name])]
-    for setting in settings:
-        if setting not in known:
-            raise InputError(unknown_name(f"setting of the {name} sampler", setting, known))
-    return SAMPLERS[name](**settings)
 
 
 def _starting_point(start: Mapping[str, float], prior: JointPrior) -> np.ndarray:

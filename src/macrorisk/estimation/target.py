@@ -12,9 +12,12 @@ from macrorisk.estimation.joint_prior import JointPrior
 from macrorisk.estimation.progress import Progress
 from macrorisk.estimation.workers import FILTER_FAILED, NO_EQUILIBRIUM, SOLVED, Reply, Request, Workers
 
-_SECONDS_PER_CHUNK = 2.0
+_SECONDS_PER_CHUNK = 2.0  # Long beside the cost of a message, and short beside a checkpoint's interval.
+_CHUNK_GROWTH = 4  # At most, so that a few quick rejections do not make the next chunk last for minutes.
 _MOST_DRAWS = 100_000_000
-_ATTEMPTS_PER_PRIOR_DRAW = 20
+_BYTES_PER_VALUE = 32.0  # A double and three working copies of it.
+# Give up on a prior with under 5% of its mass at an equilibrium, but only after enough attempts to tell.
+_ATTEMPTS_PER_PRIOR_DRAW, _FEWEST_ATTEMPTS = 20, 200
 
 
 @dataclass
@@ -72,7 +75,7 @@ class Target:
         points, values = np.empty((0, self.prior.size)), np.empty(0)
         attempts = 0
         while len(values) < count:
-            if attempts >= max(_ATTEMPTS_PER_PRIOR_DRAW * count, 200):
+            if attempts >= max(_ATTEMPTS_PER_PRIOR_DRAW * count, _FEWEST_ATTEMPTS):
                 raise self.failure(f"{len(values)} of {attempts} draws from the prior have a likelihood")
             drawn = self.prior.draw(rng, count - len(values))
             attempts += len(drawn)
@@ -83,7 +86,7 @@ class Target:
 
     def require_room(self, draws: int) -> None:
         """Refuse to keep more ``draws`` than fit in memory, with their working copies."""
-        limits.require("draws", draws, _MOST_DRAWS, 32.0 * draws * self.prior.size)
+        limits.require("draws", draws, _MOST_DRAWS, _BYTES_PER_VALUE * draws * self.prior.size)
 
     def failure(self, complaint: str) -> NoEquilibriumError:
         """The error to raise when a sampler finds nowhere to stand."""
@@ -133,5 +136,7 @@ class Target:
 
     def _resize_chunk(self, done: int, seconds: float) -> None:
         """Chunks of a few seconds keep the bar and the checkpoint current. They never affect a value."""
-        pace = int(min(done * _SECONDS_PER_CHUNK / max(seconds, 1e-6), 4 * max(done, self._chunk), 1e6))
+        pace = int(
+            min(done * _SECONDS_PER_CHUNK / max(seconds, 1e-6), _CHUNK_GROWTH * max(done, self._chunk), 1e6)
+        )
         self._chunk = self._workers.count * max(1, pace // self._workers.count)

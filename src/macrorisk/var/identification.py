@@ -91,6 +91,12 @@ def identify(
     """Keep those of ``draws`` random rotations that meet all ``restrictions``.
 
     ``external`` holds the series that the correlation restrictions name, indexed like the VAR's data.
+
+    Returns:
+        ``rotations``, the unit vectors (kept, n), and ``attrition``, a table of what each restriction left.
+
+    Raises:
+        EmptyIdentifiedSetError: No rotation remains. The message names the restriction that removed the last.
     """
     if draws < 1:
         raise InputError(f"Identification needs at least one rotation, not {draws}.")
@@ -113,7 +119,10 @@ def identify(
 
 
 def identify_by_proxy(var: InteractedVar, instrument: pd.Series, shock: str) -> np.ndarray:
-    """The unit vector of the one shock that is correlated with ``instrument`` and raises ``shock``."""
+    """The unit vector (n,) of the one shock that is correlated with ``instrument``.
+
+    ``instrument`` has a value for each of ``var.dates``. The shock is signed to raise the variable ``shock``.
+    """
     direction = _correlation_loadings(var, instrument, "the instrument")
     direction /= np.linalg.norm(direction)
     return np.asarray(direction * np.sign(impacts(var, direction)[var.position(shock)]))

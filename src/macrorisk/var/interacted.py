@@ -15,7 +15,11 @@ import pandas as pd
 from macrorisk.errors import InputError, unknown_name
 
 #: A path is explosive once a variable moves in one period by this many times its largest move in the data.
+#: A stable path stays near that move and a diverging one soon overflows, so the exact factor matters little.
 EXPLOSIVE_MOVE = 20.0
+#: A bootstrap gives up at this many explosive data sets for each one wanted, and not before its square.
+#: What survived would describe the rare stable samples, and not the fitted VAR.
+_EXPLOSIONS_PER_DRAW = 10
 
 
 @dataclass(frozen=True)
@@ -107,7 +111,7 @@ class InteractedVar:
             paths, exploded = self.simulate(histories, self.residuals[picks].transpose(0, 2, 1))
             kept = np.concatenate([kept, np.concatenate([histories, paths]).transpose(2, 0, 1)[~exploded]])
             explosive += int(exploded.sum())
-            if explosive > 10 * max(draws, 10):
+            if explosive > _EXPLOSIONS_PER_DRAW * max(draws, _EXPLOSIONS_PER_DRAW):
                 raise InputError(
                     f"The fitted VAR is explosive: {explosive} of {explosive + len(kept)} simulated data "
                     "sets diverged. Try fewer lags, or differences of the trending variables."
@@ -132,10 +136,14 @@ class LikelihoodRatioTest(NamedTuple):
 def fit_var(
     data: pd.DataFrame, lags: int, interaction: Interaction | None = None, *, presample: int | None = None
 ) -> InteractedVar:
-    """Fit the VAR by least squares, equation by equation.
+    """Fit a VAR with an intercept by least squares, equation by equation.
 
-    The first ``presample`` rows serve as initial conditions only. The default is the fewest that the lags
-    need; a larger number makes two specifications use the same periods.
+    Args:
+        data: A column for each variable and a row for each period, without gaps.
+        lags: Of the variables, and of the interaction.
+        interaction: The product that makes responses depend on history. Without one the VAR is linear.
+        presample: The first rows, which serve as initial conditions only. The default is the fewest that the
+            lags need; a larger number makes two specifications use the same periods.
     """
     if lags < 1:
         raise InputError(f"A VAR needs at least one lag, not {lags}.")
@@ -171,7 +179,12 @@ def without_interaction(var: InteractedVar) -> InteractedVar:
 def likelihood_ratio_test(var: InteractedVar, draws: int, rng: np.random.Generator) -> LikelihoodRatioTest:
     """Test that every ``c_j`` is zero, with ``T (log|S_linear| - log|S_interacted|)`` as the statistic.
 
-    Its distribution under the null comes from ``draws`` residual bootstraps of the linear VAR.
+    Here c_j are the interaction's coefficients, T the periods and S the residuals' covariance. The
+    distribution under the null comes from ``draws`` residual bootstraps of the linear VAR.
+
+    Returns:
+        The ``statistic``, its ``p_value`` with the Monte Carlo error ``p_value_se``, and the number of
+        ``explosive`` data sets that were replaced.
     """
     if var.interaction is None:
         raise InputError("The likelihood-ratio test needs a VAR with an interaction.")

@@ -19,7 +19,11 @@ from macrorisk.var.interacted import InteractedVar
 
 @dataclass(frozen=True)
 class ResponseDesign:
-    """The ``states`` as (lower, upper) percentiles, the periods to follow, and the paths per history."""
+    """The ``states`` as (lower, upper) percentiles, the periods to follow, and the paths per history.
+
+    ``{"recession": (0, 10)}`` is the tenth of the sample in which the interaction's indicator was lowest. The
+    default horizon is five years. Paths are centred, so a few leave little sampling error.
+    """
 
     states: Mapping[str, Sequence[float]]
     horizon: int = 20
@@ -56,6 +60,10 @@ def generalized_responses(
 
     The future residuals of each history are centred over its paths. That removes the sampling error that is
     linear in them, which is nearly all of it; a single path is one without further shocks.
+
+    Returns:
+        ``values`` (shocks, states, horizon, n) in the data's units, and the number of ``explosive`` pairs of
+        paths that were left out. :func:`~macrorisk.impacts` gives the vectors for one standard deviation.
     """
     values = np.empty((len(impact_vectors), len(design.states), design.horizon, len(var.names)))
     explosive = 0
@@ -88,6 +96,10 @@ def bootstrap_responses(
     """Refit the VAR to ``draws`` resampled data sets and respond to the shock of the same ``rotation``.
 
     Each data set has its own Cholesky factor and its own histories in each state.
+
+    Returns:
+        ``values`` (draws, states, horizon, n), whose percentiles over the draws are bands; the data sets as
+        ``samples``; and the counts ``explosive_samples`` and ``explosive_paths``.
     """
     samples = var.resample(draws, rng)
     responses = []

@@ -7,6 +7,14 @@ from typing import ClassVar
 
 import numpy as np
 
+# These constants are rules of thumb for how fast a proposal learns. Samplers correct for any proposal.
+_FREEDOM = 7.0  # Tails heavier than a normal posterior's keep weights bounded; much heavier ones waste draws.
+_HIGHEST_POWER, _COOLING = 0.5, 0.8  # Of the weights in the regression, which should see the flanks too.
+_PENALTIES = np.geomspace(1e-4, 1e2, 19)  # From next to no shrinkage to next to all, three to a decade.
+#: The trust region, in precisions relative to the present ones: a refit widens an axis by at most 1.6 times
+#: and narrows it by 2.8. The centre's move assumes more curvature, so a flat direction cannot throw it.
+_PRECISIONS, _LEAST_PRECISION_FOR_SHIFT = (0.4, 8.0), 0.6
+
 
 @dataclass(frozen=True)
 class Proposal:
@@ -14,7 +22,7 @@ class Proposal:
 
     centre: np.ndarray
     factor: np.ndarray
-    freedom: ClassVar[float] = 7.0
+    freedom: ClassVar[float] = _FREEDOM
 
     @property
     def size(self) -> int:
@@ -88,14 +96,15 @@ def refit(
     """
     solved = np.isfinite(values)
     size, terms = proposal.size, quadratic_terms(proposal.size)
-    if solved.sum() < 2 * size + 4:
+    if solved.sum() < 2 * size + 4:  # Too few for slopes and curvatures, so halve the scale and try again.
         return proposal.moved(np.zeros(size), np.eye(size) / 4)
     whitened, values, log_weights = proposal.whiten(coordinates[solved]), values[solved], log_weights[solved]
+    # Three effective points for each coefficient, but never so many that the weights must be flat.
     tempered = _temper(log_weights, min(0.6 * len(values), 3 * terms + 30))
     shift, covariance = _regress(whitened, values, tempered)
 
     weights, effective = normalized(log_weights), effective_count(log_weights)
-    share = effective / (effective + 2 * terms)
+    share = effective / (effective + 2 * terms)  # A half at two effective points a coefficient.
     mean = weights @ whitened
     deviations = (whitened - mean) * np.sqrt(weights)[:, None]
     return proposal.moved(
@@ -105,9 +114,9 @@ def refit(
 
 def _temper(log_weights: np.ndarray, wanted: float) -> np.ndarray:
     """Weights raised to the highest power up to a half that leaves ``wanted`` effective points."""
-    power = 0.5
+    power = _HIGHEST_POWER
     while effective_count(power * log_weights) < wanted and power > 1e-12:
-        power *= 0.8
+        power *= _COOLING
     return normalized(power * log_weights)
 
 
@@ -130,8 +139,7 @@ def _regress(whitened: np.ndarray, values: np.ndarray, weights: np.ndarray) -> t
     remainder = response - basis @ (basis.T @ response)
     strengths, directions = np.linalg.eigh(features.T @ features)
     scores = features @ directions
-    penalties = np.geomspace(1e-4, 1e2, 19)
-    gains = 1 / (np.maximum(strengths, 0)[:, None] + penalties)
+    gains = 1 / (np.maximum(strengths, 0)[:, None] + _PENALTIES)
     candidates = gains * (scores.T @ remainder)[:, None]
     leverage = np.sum(basis**2, axis=1)[:, None] + scores**2 @ gains
     errors = (remainder[:, None] - scores @ candidates) / np.maximum(1 - leverage, 1e-6)
@@ -141,6 +149,7 @@ def _regress(whitened: np.ndarray, values: np.ndarray, weights: np.ndarray) -> t
     upper = np.zeros((size, size))
     upper[rows, columns] = curvature * unit
     precisions, axes = np.linalg.eigh(np.eye(size) - upper - upper.T)
-    covariance = (axes / np.clip(precisions, 0.4, 8.0)) @ axes.T
-    shift = (axes / np.maximum(precisions, 0.6)) @ (axes.T @ gradient)
+    covariance = (axes / np.clip(precisions, *_PRECISIONS)) @ axes.T
+    shift = (axes / np.maximum(precisions, _LEAST_PRECISION_FOR_SHIFT)) @ (axes.T @ gradient)
+    # The centre moves no further than a typical draw lies from it.
     return shift * min(1.0, (1 + math.sqrt(size)) / max(float(np.linalg.norm(shift)), 1e-300)), covariance

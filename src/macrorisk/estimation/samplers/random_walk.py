@@ -18,13 +18,20 @@ from macrorisk.errors import InputError
 from macrorisk.estimation.target import Target
 from macrorisk.limits import require_count
 
+_OPTIMAL_SCALE = 2.38  # Over sqrt(d), for a normal posterior (Gelman, Roberts and Gilks, 1996).
+_DECAY = 0.6  # Of the tuning's gain. Stochastic approximation needs it in (0.5, 1], and learns faster if low.
+_SMALLEST_SCALE = 1e-3  # A noisy likelihood may keep the rate below any target, and the step must not vanish.
+_RIDGE = 1e-3  # The share of the first covariance that keeps the second definite if the chain hardly moved.
+_FEWEST_KEPT = 8  # The diagnostics split a chain in halves, and need four draws in each.
+
 
 @dataclass(frozen=True)
 class RandomWalk:
     """Draw counts are per chain. Chains share the first stage and the covariance.
 
     The step's scale is tuned towards ``acceptance`` throughout the preliminary run and during a further
-    ``burn_in`` before the final draws, for which it is fixed.
+    ``burn_in`` before the final draws, for which it is fixed. The procedure follows Richter and
+    Throckmorton (2017, appendix D.1).
     """
 
     prior_draws: int = 5_000
@@ -40,7 +47,7 @@ class RandomWalk:
         for name in ("prior_draws", "burn_in", "thin", "chains"):
             require_count(name, getattr(self, name), 1)
         require_count("preliminary_draws", self.preliminary_draws, self.burn_in + 2)
-        require_count("draws", self.draws, 8 * self.thin)
+        require_count("draws", self.draws, _FEWEST_KEPT * self.thin)
         for name in ("top_share", "acceptance"):
             share = getattr(self, name)
             if not (isinstance(share, float) and 0 < share < 1):
@@ -70,8 +77,7 @@ class RandomWalk:
         path = walk.advance(self.preliminary_draws, self.acceptance)[:, self.burn_in :]
 
         exact.progress.begin("final run", (self.burn_in + self.draws) * self.chains)
-        # The last term keeps the covariance definite when a short preliminary run hardly moved.
-        covariance = np.cov(path.reshape(-1, size).T) + 1e-3 * walk.scale**2 * first_covariance
+        covariance = np.cov(path.reshape(-1, size).T) + _RIDGE * walk.scale**2 * first_covariance
         centres = path.mean(axis=1)
         stranded = ~np.isfinite(exact.at_points(centres, rng))
         centres[stranded] = walk.points[stranded]
@@ -91,7 +97,7 @@ class _Walk:
         self._target, self._rng = target, rng
         self._factor = np.linalg.cholesky(covariance)
         self.points, self.values = points, target.at_points(points, rng)
-        self.scale = 2.38 / math.sqrt(points.shape[1])
+        self.scale = _OPTIMAL_SCALE / math.sqrt(points.shape[1])
         self.rate = 0.0
 
     def advance(self, steps: int, acceptance: float | None) -> np.ndarray:
@@ -109,7 +115,7 @@ class _Walk:
             share = int(taken.sum()) / count
             accepted += share
             if acceptance is not None:
-                # A noisy likelihood may keep the rate below any target; the floor stops the step vanishing.
-                self.scale = max(self.scale * math.exp((share - acceptance) / (step + 1) ** 0.6), 1e-3)
+                change = math.exp((share - acceptance) / (step + 1) ** _DECAY)
+                self.scale = max(self.scale * change, _SMALLEST_SCALE)
         self.rate = accepted / steps
         return path

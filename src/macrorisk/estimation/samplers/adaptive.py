@@ -7,14 +7,22 @@ from typing import Any
 import numpy as np
 
 from macrorisk.errors import InputError, unknown_name
-from macrorisk.estimation.chains import sample_by_chains
-from macrorisk.estimation.importance import Learner, sample_by_importance
-from macrorisk.estimation.mode_search import search_mode
+from macrorisk.estimation.diagnostics import STORED_PER_EFFECTIVE_DRAW
+from macrorisk.estimation.samplers.chains import sample_by_chains
+from macrorisk.estimation.samplers.importance import Learner, sample_by_importance
+from macrorisk.estimation.samplers.mode_search import search_mode
 from macrorisk.estimation.target import Target
 from macrorisk.limits import require_count
 
 _MOVES = ("auto", "importance", "chains")
 _MOST_PARAMETERS_FOR_IMPORTANCE = 30  # beyond this the quadratic fit is dear and rarely good enough
+#: Times 1/d, the effective draws per evaluation at which chains take over: half of the 0.3/d of a well-tuned
+#: random walk (Gelman, Roberts and Gilks, 1996), since chains must still pay for their warm-up.
+_EFFICIENCY_OF_CHAINS = 0.15
+_DEFAULT_EFFECTIVE_DRAWS = 400  # As Vehtari et al. (2021) advise. Shorter runs store as many, for quantiles.
+_SHORTEST_CHAIN = 50  # Each half of a chain must be long enough for its autocorrelations.
+# With less than these, a run or a late stage of it could not even start its chains.
+_SMALLEST_BUDGET, _SMALLEST_STAGE = 50, 20
 
 
 @dataclass(frozen=True)
@@ -26,7 +34,7 @@ class Adaptive:
     proves less efficient than they would be. Surrogate evaluations do not count against the limit.
     """
 
-    effective_draws: int = 400
+    effective_draws: int = _DEFAULT_EFFECTIVE_DRAWS
     max_evaluations: int = 200_000
     runs: int = 1
     chains: int = 4
@@ -36,7 +44,7 @@ class Adaptive:
         require_count("effective_draws", self.effective_draws, 1)
         require_count("runs", self.runs, 1)
         require_count("chains", self.chains, 1)
-        require_count("max_evaluations", self.max_evaluations, 50 * self.runs)
+        require_count("max_evaluations", self.max_evaluations, _SMALLEST_BUDGET * self.runs)
         if self.moves not in _MOVES:
             raise InputError(unknown_name("kind of moves", self.moves, _MOVES))
 
@@ -58,16 +66,14 @@ class Adaptive:
         size = exact.prior.size
         last = exact.points_tried + self.max_evaluations // self.runs
         wanted = self.effective_draws / self.runs
-        shape = (
-            self.chains,
-            max(math.ceil(10 * max(self.effective_draws, 400) / self.runs / self.chains), 50),
-        )
-
+        stored = STORED_PER_EFFECTIVE_DRAW * max(self.effective_draws, _DEFAULT_EFFECTIVE_DRAWS)
+        shape = (self.chains, max(math.ceil(stored / self.runs / self.chains), _SHORTEST_CHAIN))
         exact.require_room(self.runs * math.prod(shape))
 
         def left() -> int:
-            return max(last - exact.points_tried, 20)
+            return max(last - exact.points_tried, _SMALLEST_STAGE)
 
+        # Each stage of learning may spend half of what is left, so that the last always has a share.
         proposal = search_mode(surrogate or exact, rng, math.inf if surrogate else left() / 2, start)
         if self.moves == "importance" or size <= _MOST_PARAMETERS_FOR_IMPORTANCE:
             if surrogate is not None:
@@ -77,7 +83,7 @@ class Adaptive:
             learner = Learner(exact, proposal, rng)
             learner.settle(left() / 2, "fit to the posterior")
             if self.moves != "chains":
-                least_efficiency = 0.15 / size if self.moves == "auto" else 0.0
+                least_efficiency = _EFFICIENCY_OF_CHAINS / size if self.moves == "auto" else 0.0
                 weighted = sample_by_importance(learner, wanted, left(), shape, least_efficiency)
                 if weighted is not None:
                     return weighted[0], "importance sampling", weighted[1]

@@ -11,11 +11,24 @@ from collections import deque
 import numpy as np
 
 from macrorisk.estimation.diagnostics import UNRELIABLE_TAIL, effective_draws, pareto_k
-from macrorisk.estimation.proposal import Proposal, effective_count, normalized, quadratic_terms, refit
+from macrorisk.estimation.samplers.proposal import (
+    Proposal,
+    effective_count,
+    normalized,
+    quadratic_terms,
+    refit,
+)
 from macrorisk.estimation.target import Target
 
-_MOST_ROUNDS = 10
-_REMEMBERED_ROUNDS = 6
+# These constants are rules of thumb for the cost of a run. The weights are right for any proposal.
+_MOST_ROUNDS = 10  # A proposal that still moves after these will not fit, and goes on learning anyway.
+_REMEMBERED_ROUNDS = 6  # Older ones came from a poorer proposal, and would only slow the regression.
+_SPARE_POINTS = 20  # In a batch, beyond the quadratic's coefficients: for noise and for rejected draws.
+_MOST_BATCHES_A_ROUND = 8  # A refit reads no more of a round, which bounds its cost.
+#: The divergence, plus this much a parameter, that sampling error alone puts between two fits.
+_SETTLED, _SETTLED_PER_PARAMETER = 0.3, 0.03
+_ROUND_DIVISOR = 6  # A round adds a sixth of the pool, so a run overshoots what it needs by no more.
+_TRIAL_BATCHES = 4  # Efficiency is not judged on fewer, where one large weight would decide.
 
 
 class Pool:
@@ -49,7 +62,7 @@ class Learner:
 
     def __init__(self, target: Target, proposal: Proposal, rng: np.random.Generator) -> None:
         self.target, self.proposal, self.rng = target, proposal, rng
-        self.batch = quadratic_terms(proposal.size) + 20
+        self.batch = quadratic_terms(proposal.size) + _SPARE_POINTS
         self._rounds: deque[tuple[Proposal, np.ndarray, np.ndarray]] = deque(maxlen=_REMEMBERED_ROUNDS)
 
     def step(self, count: int) -> tuple[Proposal, np.ndarray, np.ndarray]:
@@ -57,7 +70,8 @@ class Learner:
         source = self.proposal
         coordinates = source.draw(self.rng, count)
         values = self.target.at_coordinates(coordinates, self.rng)
-        self._rounds.append((source, coordinates[: 8 * self.batch], values[: 8 * self.batch]))
+        read = _MOST_BATCHES_A_ROUND * self.batch
+        self._rounds.append((source, coordinates[:read], values[:read]))
         pool = Pool(source.size)
         for past in self._rounds:
             pool.add(*past)
@@ -70,7 +84,7 @@ class Learner:
         for _ in range(int(min(_MOST_ROUNDS, budget / self.batch))):
             change = self.step(self.batch)[0].distance(self.proposal)
             self.target.progress.expect(None, f"last change {change:.2f}")
-            if change < 0.3 + 0.03 * self.proposal.size:
+            if change < _SETTLED + _SETTLED_PER_PARAMETER * self.proposal.size:
                 break
 
 
@@ -86,14 +100,14 @@ def sample_by_importance(
     budget is left for another method.
     """
     target, rng = learner.target, learner.rng
-    target.progress.begin("importance sampling", min(budget, math.ceil(4 * wanted)))
+    target.progress.begin("importance sampling", min(budget, math.ceil(4 * wanted)))  # The bar's first guess.
     pool = Pool(learner.proposal.size)
     draws = None
     while len(pool.values) < budget:
-        count = min(max(learner.batch, len(pool.values) // 6), budget - len(pool.values))
+        count = min(max(learner.batch, len(pool.values) // _ROUND_DIVISOR), budget - len(pool.values))
         pool.add(*learner.step(count))
         spent, effective = len(pool.values), effective_count(pool.log_weights)
-        if 4 * learner.batch <= spent < budget / 2 and effective < least_efficiency * spent:
+        if _TRIAL_BATCHES * learner.batch <= spent < budget / 2 and effective < least_efficiency * spent:
             return None
         if effective == 0:
             continue

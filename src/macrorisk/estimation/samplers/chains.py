@@ -14,11 +14,21 @@ import math
 import numpy as np
 
 from macrorisk.estimation.diagnostics import effective_draws
-from macrorisk.estimation.proposal import Proposal
+from macrorisk.estimation.samplers.proposal import Proposal
 from macrorisk.estimation.target import Target
 
-_STRIDES = 2.0 ** (-0.5 * np.arange(15))
-_EXPLORATION = 0.1
+# These constants are rules of thumb. They set the cost of a run; its final move is exact whatever they are.
+_STRIDES = 2.0 ** (-0.5 * np.arange(15))  # From an independent jump down to 1/128, in steps of sqrt(2).
+_EXPLORATION = 0.1  # The share of steps with any stride, so that one which was tuned away can come back.
+_CANDIDATES_PER_CHAIN = 8  # Starting points to choose from, since some have no equilibrium.
+_IMAGINED_REJECTIONS = 5  # Added to each stride's tries, so that one lucky jump is not a rate of 100%.
+_LOW_ACCEPTANCE = 0.15  # Below this a random walk loses efficiency quickly (Roberts and Rosenthal, 2001).
+_SELECTIVITY = 3  # Odds go with this power of merit, so that the best two or three strides get most steps.
+_LEAST_LEARNING = 0.3  # A window's least weight in the proposal, or slow chains would never improve it.
+_WARM_UP_SHARE = 0.4  # Of the budget at most, which leaves the larger part for draws that are kept.
+_GROWTH = 0.2  # Of each window and each extension: a run overshoots what it needs by no more than this share.
+# The shortest run and window whose halves still have autocorrelations to measure.
+_FEWEST_STEPS, _SHORTEST_WINDOW = 40, 8
 
 
 class _Chains:
@@ -27,7 +37,7 @@ class _Chains:
     def __init__(self, target: Target, proposal: Proposal, rng: np.random.Generator, count: int) -> None:
         self.target, self.proposal, self.rng = target, proposal, rng
         self.stride_odds = np.full(len(_STRIDES), 1 / len(_STRIDES))
-        candidates = proposal.draw(rng, 8 * count)
+        candidates = proposal.draw(rng, _CANDIDATES_PER_CHAIN * count)
         candidates[::2] = proposal.centre + (candidates[::2] - proposal.centre) / 2
         values = target.at_coordinates(candidates, rng)
         solved = np.flatnonzero(np.isfinite(values))
@@ -62,10 +72,11 @@ class _Chains:
             path[:, step] = self.coordinates
         if tune:
             tries = np.bincount(choices.ravel(), minlength=len(_STRIDES))
-            rate = np.bincount(choices[accepted], minlength=len(_STRIDES)) / (tries + 5)
+            rate = np.bincount(choices[accepted], minlength=len(_STRIDES)) / (tries + _IMAGINED_REJECTIONS)
             # Rare long jumps flatter the average: chains that sit in the tails never make them.
-            merit = (rate * np.minimum(1, rate / 0.15) * (1 - np.sqrt(1 - _STRIDES**2))) ** 3
-            merit[-1] += 1e-300
+            travel = rate * np.minimum(1, rate / _LOW_ACCEPTANCE) * (1 - np.sqrt(1 - _STRIDES**2))
+            merit = travel**_SELECTIVITY
+            merit[-1] += 1e-300  # If nothing was accepted, the shortest stride wins.
             self.stride_odds = (1 - _EXPLORATION) * merit / merit.sum() + _EXPLORATION / len(_STRIDES)
         return path
 
@@ -73,7 +84,7 @@ class _Chains:
         """Move the proposal towards the mean and covariance of ``path``, as far as it is informative."""
         size = self.proposal.size
         effective = float(np.median(effective_draws(path)))
-        share = max(0.3, effective / (effective + size))
+        share = max(_LEAST_LEARNING, effective / (effective + size))
         whitened = self.proposal.whiten(path.reshape(-1, size))
         covariance = np.atleast_2d(np.cov(whitened.T))
         self.proposal = self.proposal.moved(
@@ -98,10 +109,11 @@ def sample_by_chains(
     size = proposal.size
     target.progress.begin("warm-up")
     chains = _Chains(target, proposal, rng, count)
-    steps_left = max(budget // count - 8, 40)
-    warm_up, window = int(0.4 * steps_left), math.ceil((40 * size + 200) / count)
+    steps_left = max(budget // count - _CANDIDATES_PER_CHAIN, _FEWEST_STEPS)
+    # A random walk needs about 3d steps for an effective draw, so the first window holds a dozen or more.
+    warm_up, window = int(_WARM_UP_SHARE * steps_left), math.ceil((40 * size + 200) / count)
     earlier = np.empty((count, 0, size))
-    while warm_up >= 8:
+    while warm_up >= _SHORTEST_WINDOW:
         steps = min(window, warm_up)
         latest = chains.advance(steps, tune=True)
         warm_up, steps_left = warm_up - steps, steps_left - steps
@@ -109,14 +121,16 @@ def sample_by_chains(
         chains.learn(path)
         effective = effective_draws(path)
         target.progress.expect(warm_up * count, f"{effective.min():.0f} effective")
+        # A covariance of d parameters needs d independent draws to have full rank, and a few d to be good.
         if earlier.size and np.median(effective) > 4 * size + 20 and effective.min() > size + 20:
             break
-        earlier, window = path[:, path.shape[1] // 3 :], math.ceil(1.2 * window)
+        # The oldest third is forgotten, and with it the approach to the posterior.
+        earlier, window = path[:, path.shape[1] // 3 :], math.ceil((1 + _GROWTH) * window)
 
     target.progress.begin("Markov chains", steps_left * count)
     points = np.empty((count, 0, size))
     while True:
-        steps = min(steps_left, max(window, points.shape[1] // 5))
+        steps = min(steps_left, max(window, int(_GROWTH * points.shape[1])))
         latest = target.prior.from_coordinates(chains.advance(steps).reshape(-1, size))[0]
         points = np.concatenate([points, latest.reshape(count, steps, size)], axis=1)
         steps_left -= steps

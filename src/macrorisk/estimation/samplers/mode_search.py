@@ -9,8 +9,19 @@ import math
 
 import numpy as np
 
-from macrorisk.estimation.proposal import Proposal
+from macrorisk.estimation.samplers.proposal import Proposal
 from macrorisk.estimation.target import Target
+
+# These constants are rules of thumb for the cost of a run. The search only supplies a first proposal.
+_DRAWS_FOR_SPREAD = 400  # They give the prior's spread, which only sets units, to about 4%.
+_BEST_DRAWS = 5  # The search starts at their mean, which one lucky likelihood cannot move far.
+# The first step, as a share of the prior's spread: wide from prior draws, and narrow to trust a given start.
+_WIDE_STEP, _NARROW_STEP = 0.5, 0.05
+_NEGLIGIBLE_GAIN = 0.5  # In log points: what a move of one posterior s.d. from the mode costs.
+_PEAK_REPEATS = 5  # Evaluations at the centre, whose median tames a filter's noise.
+_MOST_RESIZINGS = 12  # With the next, enough for a scale that is wrong by five orders of magnitude.
+_RESIZING = (0.25, 3.0)  # The range of one change of scale, which rests on a noisy median.
+_CLOSE_ENOUGH = (0.6, 1.6)  # A change in this range is left to the proposal's own fit.
 
 
 def search_mode(
@@ -21,13 +32,15 @@ def search_mode(
     size = prior.size
     last = target.points_tried + budget
     target.progress.begin("mode search")
-    spread = prior.to_coordinates(prior.draw(rng, 400)).std(axis=0)
+    spread = prior.to_coordinates(prior.draw(rng, _DRAWS_FOR_SPREAD)).std(axis=0)
     if start is None:
         points, values = target.solved_prior_draws(2 * size + 10, rng)
-        strategy = _Strategy(prior.to_coordinates(points[np.argsort(values)[-5:]]).mean(axis=0), 0.5 * spread)
+        leaders = prior.to_coordinates(points[np.argsort(values)[-_BEST_DRAWS:]])
+        strategy = _Strategy(leaders.mean(axis=0), _WIDE_STEP * spread)
     else:
-        strategy = _Strategy(prior.to_coordinates(start[None])[0], 0.05 * spread)
+        strategy = _Strategy(prior.to_coordinates(start[None])[0], _NARROW_STEP * spread)
 
+    # The strategy needs generations in proportion to d, so both its patience and its limit grow with d.
     patience = 3 + size // 2
     levels: list[float] = []
     best, best_value = strategy.centre, -np.inf
@@ -40,7 +53,7 @@ def search_mode(
             strategy.tell(values)
         else:
             strategy.centre, strategy.step = best, strategy.step / 2
-        levels.append(float(np.sort(values)[-len(values) // 4]))
+        levels.append(float(np.sort(values)[-len(values) // 4]))  # The upper quartile: the best is noisy.
         target.progress.expect(None, f"log posterior {best_value:.1f}")
         if target.points_tried >= last or _has_stalled(levels, patience):
             break
@@ -57,7 +70,7 @@ def _has_stalled(levels: list[float], patience: int) -> bool:
         float(np.median(levels[-patience:])),
         float(np.median(levels[-2 * patience : -patience])),
     )
-    return abs(recent - earlier) < 0.5
+    return abs(recent - earlier) < _NEGLIGIBLE_GAIN
 
 
 def _scale_to_posterior(
@@ -65,25 +78,29 @@ def _scale_to_posterior(
 ) -> Proposal:
     """Resize the search until its draws lie d/2 log points below the mode, as a posterior's do."""
     centre, size = strategy.centre, len(best)
-    peak = np.median(target.at_coordinates(np.tile(centre, (5, 1)), rng))
+    peak = np.median(target.at_coordinates(np.tile(centre, (_PEAK_REPEATS, 1)), rng))
     if peak == -np.inf:
-        centre, peak = best, target.at_coordinates(np.tile(best, (5, 1)), rng).max()
+        centre, peak = best, target.at_coordinates(np.tile(best, (_PEAK_REPEATS, 1)), rng).max()
     if peak == -np.inf:
         raise target.failure("the likelihood fails at the best point of the mode search")
     proposal = Proposal(centre, strategy.step * strategy.factor)
-    for _ in range(12):
+    for _ in range(_MOST_RESIZINGS):
         values = target.at_coordinates(proposal.draw(rng, strategy.population), rng)
         solved = values[np.isfinite(values)]
         drop = peak - np.median(solved) if len(solved) > 2 else np.inf
-        change = float(np.clip(math.sqrt(0.5 * size / max(drop, 1e-9)), 0.25, 3.0))
+        change = float(np.clip(math.sqrt(0.5 * size / max(drop, 1e-9)), *_RESIZING))
         proposal = Proposal(centre, change * proposal.factor)
-        if 0.6 < change < 1.6:
+        if _CLOSE_ENOUGH[0] < change < _CLOSE_ENOUGH[1]:
             break
     return proposal
 
 
 class _Strategy:
-    """The state of the search: draws are ``centre + step * factor @ N(0, I)``."""
+    """The state of the search: draws are ``centre + step * factor @ N(0, I)``.
+
+    The weights and learning rates follow the defaults of Hansen (2016). The population is twice his, against
+    noise and rejected draws.
+    """
 
     def __init__(self, centre: np.ndarray, spread: np.ndarray) -> None:
         size = len(centre)
