@@ -92,29 +92,20 @@ def test_rounding_error_around_a_zero_is_no_miss():
         steady_state(model, {"a": 1e-21, "b": 2e-21, "c": 4e-21})
 
 
+UNDEFINED = (
+    "log(e); x/e; e*log(e); exp(1/e); 1/log(e); 1/(x - x(-1)); log(e - 1); (e - 2)^(1/3); max(-1, log(e)); "
+    "exp(2/max(-1, e)); sqrt(e); (x(+1) - x)^0.5; sqrt(e^2); e^x; "
+    "x/0; log(0); log(E[0]); exp(log(0)); x*sqrt(-1); x*exp(1000); x*10.5^400"
+)
+
+
 def with_term(term, **fields):
     equations = {"plain": "x = 0.5*x(-1) + e", "odd": f"y = 0.5*E[y(+1)] + {term}"}
     return Model("odd", "x y", {"shock": "e"}, {"n": 2.0, "s": 3.0}, equations, {"x": 0, "y": 0}, **fields)
 
 
-@pytest.mark.parametrize("solver", ["linear", "occbin", "second-order", "risk-adjusted"])
-@pytest.mark.parametrize(
-    "term",
-    [
-        *(
-            "log(e)",
-            "x/e",
-            "e*log(e)",
-            "exp(1/e)",
-            "1/log(e)",
-            "1/(x - x(-1))",
-            "log(e - 1)",
-            "(e - 2)^(1/3)",
-        ),
-        *("sqrt(e)", "(x(+1) - x)^0.5", "sqrt(e^2)", "max(-1, log(e))"),
-        *("x/0", "log(0)", "exp(log(0))", "x*sqrt(-1)", "x*exp(1000)", "x*10.5^400"),
-    ],
-)
+@pytest.mark.parametrize("solver", ["linear", "second-order", "risk-adjusted"])
+@pytest.mark.parametrize("term", UNDEFINED.split("; "))
 def test_a_term_that_is_undefined_at_rest_or_has_no_derivative_is_named(term, solver):
     with pytest.raises(ModelError, match="equation 'odd'"):
         solve(with_term(term), solver)

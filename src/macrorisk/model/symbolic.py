@@ -149,7 +149,7 @@ class SymbolicModel:
         functions = {"exp": se.exp, "log": se.log, "sqrt": se.sqrt, "number": _number, "E": expectation}
         functions |= {name: constraint(name) for name in ("max", "min")}
         expr = if_defined(syntax.fold, str(text), where, named, functions, self.model.variables)
-        if expr is None:
+        if expr is None or if_defined(lambda: self.slack(without_expectations(expr))) is None:
             raise ModelError(
                 f"{where} has a part that is undefined, like 1/0 or log(-1): {str(text).strip()!r}"
             )
@@ -195,21 +195,21 @@ class SymbolicModel:
 
     def _singularity(self) -> str | None:
         """Words for the simplest log or power in an equation that lacks a value at rest, or a derivative."""
-        parts = [
-            (label, part)
-            for label, residual in self.residuals.items()
-            for part in sorted(
-                without_expectations(residual).atoms(se.log, se.Pow), key=lambda p: len(str(p))
-            )
-        ]
+        parts = []
+        for label, residual in self.residuals.items():
+            plain = without_expectations(residual)
+            found = plain.atoms(se.log, se.Pow) | self.slack(plain).atoms(se.log, se.Pow)
+            parts += [(label, part) for part in sorted(found, key=lambda part: (len(str(part)), str(part)))]
         for label, part in parts:
             if self._at_rest_if_defined(part) is None:
                 return f"equation {label!r} has {part}, which is undefined"
         for label, part in parts:
-            if isinstance(part, se.Pow) and part.args[1].is_Number and not part.args[1].is_Integer:
-                base = part.args[0]
-                if self._at_rest_if_defined(base) == 0:
-                    return f"equation {label!r} has {part}, which has no finite derivative of some order"
+            if isinstance(part, se.Pow) and not part.args[1].is_Integer:
+                base, exponent = part.args
+                fixed = not exponent.is_Number and not exponent.free_symbols & {*self._resting, *self.current}
+                resting = self.at_rest(base)
+                if not fixed and not _has_unknowns(resting) and float(resting) <= 0:
+                    return f"equation {label!r} has {part}, which cannot be differentiated"
         return None
 
     def slack(self, expr: Expr) -> Expr:
@@ -224,7 +224,7 @@ class SymbolicModel:
             for name, text in model.steady_state.items()
         }
         missing = {symbol(name) for name in model.variables if name not in {*assignments, *model.guess}}
-        resting = [[self.slack(self.at_rest(side)) for side in sides] for sides in self.sides.values()]
+        resting = [[self.at_rest(self.slack(side)) for side in sides] for sides in self.sides.values()]
         while missing:
             for left, right in resting:
                 unknowns = (left - right).free_symbols & missing
