@@ -1,4 +1,5 @@
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -7,10 +8,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.stats import norm
 
+from macrorisk import filters
 from macrorisk.errors import FilterError, InputError
-from macrorisk.filters.inversion import InversionFilter, likelihood
+from macrorisk.filters.inversion import InversionFilter
 from macrorisk.papers.art2019.model import SMALL
 from macrorisk.solvers import solve
+
+likelihood = partial(filters.likelihood, filter="inversion")
 
 
 def recession(seed):

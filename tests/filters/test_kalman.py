@@ -8,7 +8,9 @@ from hypothesis import strategies as st
 from statsmodels.tsa.statespace.kalman_filter import KalmanFilter as Reference
 
 from macrorisk.errors import FilterError, InputError
-from macrorisk.filters.kalman import KalmanFilter, likelihood
+from macrorisk.filters import likelihood
+from macrorisk.filters.kalman import KalmanFilter, kalman_filter
+from macrorisk.filters.kalman import reference as plain
 from macrorisk.papers.art2019.model import SMALL
 from macrorisk.solvers import solve
 
@@ -46,10 +48,30 @@ def test_it_agrees_with_statsmodels(seed, habit, share, missing):
 
     filtered = KalmanFilter(SMALL, data, share).run({"h": habit})
     assert filtered.log_likelihood == pytest.approx(value, abs=1e-8, rel=0)
-    fast = likelihood(SMALL, data, measurement_error=share)(SMALL.parameter_vector({"h": habit}), 0)
+    fast = likelihood(SMALL, data, "kalman", measurement_error=share)(SMALL.parameter_vector({"h": habit}), 0)
     assert fast == pytest.approx(value, abs=1e-8, rel=0)
     np.testing.assert_allclose(filtered.variables - solution.levels, expected.filtered_state[:n].T, atol=1e-8)
     np.testing.assert_allclose(filtered.shocks, expected.filtered_state[n:].T, atol=1e-8)
+
+
+@settings(max_examples=15)
+@given(st.integers(0, 1000), st.floats(0.3, 0.9), st.sampled_from([0.01, 0.3]), st.sampled_from([0.0, 0.3]))
+def test_the_kernel_agrees_with_its_plain_twin(seed, habit, share, missing):
+    solution = solve(SMALL, "linear", {"h": habit})
+    data = simulated(solution, seed)[list(SMALL.observables)]
+    data = data.mask(np.random.default_rng(seed).random(data.shape) < missing)
+    space, rows = solution.state_space, solution.variable_rows(SMALL.observables)
+    deviations, sd = (data - space.centre[rows]).to_numpy(), np.sqrt(share * data.var().to_numpy())
+    value, means, covariances = plain.kalman_filter(
+        space.loading, space.impact, space.states, rows, deviations, sd
+    )
+
+    fast = likelihood(SMALL, data, "kalman", measurement_error=share)
+    assert fast(SMALL.parameter_vector({"h": habit}), 0) == pytest.approx(value, abs=1e-8, rel=0)
+    filtered = kalman_filter(solution, data, measurement_error=share, variables=SMALL.variables)
+    np.testing.assert_allclose(filtered.variables["mean"], space.centre + means, atol=1e-9)
+    spreads = (filtered.variables[0.95] - filtered.variables[0.5]) / 1.6448536269514722
+    np.testing.assert_allclose(spreads**2, covariances.diagonal(axis1=1, axis2=2), rtol=1e-7, atol=1e-15)
 
 
 def test_stochastic_singularity_is_named():
@@ -66,6 +88,6 @@ def test_a_unit_root_is_named():
 def test_other_solvers_and_standardized_observables_are_refused():
     data = simulated(solve(SMALL, "linear"), 0)
     with pytest.raises(InputError, match="linear solver"):
-        likelihood(SMALL, data, solver="global")
+        likelihood(SMALL, data, "kalman", solver="global")
     with pytest.raises(InputError, match="standardized"):
-        likelihood(replace(SMALL, standardized="pi"), data)
+        likelihood(replace(SMALL, standardized="pi"), data, "kalman")

@@ -5,8 +5,11 @@ import pytest
 from macrorisk import Model, solve
 from macrorisk.errors import InputError
 from macrorisk.filters import likelihood
-from macrorisk.filters.kim import KimFilter
+from macrorisk.filters.kalman import kalman_filter
+from macrorisk.filters.kim import KimFilter, kim_filter
 from macrorisk.model.switching import Chain, Switching
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*not exact for level")
 
 MODEL = Model(
     name="forward",
@@ -38,6 +41,25 @@ def test_identical_regimes_give_the_kalman_likelihood(history, error):
     parameters = MODEL.parameter_vector({"high": 0.1, "noise": 0.3})
     kim, kalman = (likelihood(MODEL, history, name, measurement_error=error) for name in ("kim", "kalman"))
     assert kim(parameters, 0) == pytest.approx(kalman(parameters, 0), rel=1e-9)
+
+
+def test_identical_regimes_give_the_kalman_tables(history):
+    changes = {"high": 0.1, "noise": 0.3}
+    kim = kim_filter(solve(MODEL, parameters=changes), history[:40])
+    kalman = kalman_filter(solve(MODEL, "linear", changes), history[:40])
+    assert kim.log_likelihood == pytest.approx(kalman.log_likelihood, rel=1e-9)
+    for table in ("states", "shocks", "variables", "observables"):
+        expected = getattr(kalman, table)["mean"]
+        np.testing.assert_allclose(getattr(kim, table)["mean"][expected.columns], expected, atol=1e-10)
+    np.testing.assert_allclose(kim.regimes, 0.5)
+
+
+def test_the_last_filtered_quarter_is_the_last_smoothed_one(history):
+    filtered, smoothed = kim_filter(solve(MODEL), history[:50]), KimFilter(MODEL, history[:50]).smooth()
+    np.testing.assert_allclose(filtered.regimes.iloc[-1], smoothed.regimes.iloc[-1])
+    np.testing.assert_allclose(filtered.shocks["mean"].iloc[-1], smoothed.shocks.iloc[-1])
+    np.testing.assert_allclose(filtered.observables["mean"].iloc[-1], smoothed.fitted.iloc[-1], rtol=1e-7)
+    np.testing.assert_allclose(filtered.states["mean", "uncertainty"], filtered.regimes["high"])
 
 
 def test_the_smoother_recovers_the_regimes(history):

@@ -10,7 +10,7 @@ from scipy.stats import multivariate_normal
 from statsmodels.tsa.statespace.kalman_smoother import KalmanSmoother
 
 from macrorisk.errors import FilterError, InputError
-from macrorisk.filters.kim_recursions import SwitchingStateSpace, kim_filter, kim_smoother, log_likelihood
+from macrorisk.filters.kim.recursions import SwitchingStateSpace, filter_history, kim_smoother, log_likelihood
 
 
 def random_system(rng, m, n, k, regimes):
@@ -94,7 +94,9 @@ def test_identical_regimes_give_statsmodels_kalman_filter_and_smoother(seed, m, 
     )
     expected = kalman.smooth()
 
-    np.testing.assert_allclose(kim_filter(system, observations).log_densities, expected.llf_obs, atol=1e-8)
+    np.testing.assert_allclose(
+        filter_history(system, observations).log_densities, expected.llf_obs, atol=1e-8
+    )
     smoothed = kim_smoother(system, observations)
     np.testing.assert_allclose(smoothed.fitted, expected.smoothed_state[:m].T, atol=1e-8)
     np.testing.assert_allclose(smoothed.states, expected.smoothed_state[m:].T, atol=1e-8)
@@ -108,7 +110,7 @@ def test_first_period_is_exact_and_collapses_to_the_exact_mean(regimes):
     system = random_system(rng, 2, 3, 2, regimes)
     observations = simulate(system, rng, 1)
     total, probabilities, states = enumerate_histories(system, observations)
-    filtered = kim_filter(system, observations)
+    filtered = filter_history(system, observations)
     assert filtered.log_densities[0] == pytest.approx(total, abs=1e-10)
     np.testing.assert_allclose(filtered.pair_probabilities.sum(axis=1), probabilities, atol=1e-10)
     np.testing.assert_allclose(probabilities[0] @ filtered.means[1], states[0], atol=1e-10)
@@ -119,7 +121,7 @@ def test_equals_the_textbook_recursion(regimes):
     rng = np.random.default_rng(regimes)
     system = random_system(rng, 2, 3, 2, regimes)
     observations = simulate(system, rng, 6)
-    filtered = kim_filter(system, observations)
+    filtered = filter_history(system, observations)
     shares, means, covariances = system.start_probabilities, system.start_means, system.start_covariances
     for t, observed in enumerate(observations):
         joint, pair_means = np.empty((regimes, regimes)), np.empty((regimes, regimes, 3))

@@ -17,7 +17,10 @@ from macrorisk.errors import DataError, InputError
 from macrorisk.filters import likelihood
 from macrorisk.filters.measurement import Measurement
 from macrorisk.filters.particle import DegeneracyWarning, ParticleFilter, particle_filter
-from macrorisk.filters.particle_kernels import systematic
+from macrorisk.filters.particle.kernels import systematic
+from macrorisk.filters.particle.reference import guided_filter
+from macrorisk.kernels.cache import kernel
+from macrorisk.kernels.simd import LANES, normal_pair, store
 from tests.toy_models import LINEAR, linear_matrices
 
 
@@ -69,6 +72,38 @@ def test_the_filters_agree_on_a_nonlinear_model_with_standardized_observables():
     guided = [prepared.log_likelihood("guided", 1024, seed) for seed in range(8)]
     bootstrap = [prepared.log_likelihood("bootstrap", 30_000, seed) for seed in range(4)]
     assert np.mean(guided) == pytest.approx(np.mean(bootstrap), abs=0.4)
+
+
+@kernel
+def the_kernels_noise(key, quarters, shocks, particles):
+    noise = np.empty((quarters, shocks + 1, particles))
+    for t in range(quarters):
+        for k in range(0, shocks, 2):
+            for first in range(0, particles, LANES):
+                pair = normal_pair(key, (t * shocks + k) * particles + first)
+                store(noise[t, k], first, pair[0])
+                store(noise[t, k + 1], first, pair[1])
+    return noise[:, :shocks]
+
+
+@pytest.mark.parametrize("anticipating", [True, False])
+def test_the_guided_kernel_agrees_with_its_plain_twin_on_the_same_draws(anticipating):
+    model = load_model("art2019-small")
+    solution, shocks = solve(model, "occbin"), np.random.default_rng(0).standard_normal((25, 3, 1))
+    shocks[8:16, solution.shock_row("risk-premium")] += 2
+    values = solution.paths(solution.steady_state, shocks, [*model.observables, "at_bound"])[0][:, :, 0]
+    assert 0 < values[:, -1].mean() < 1
+    sample = pd.DataFrame(values[:, :-1], columns=model.observables)
+    sample.iloc[3, 1] = np.nan
+    prepared = ParticleFilter(solution, Measurement(model, sample, 0.05), burn_in=15)
+    swarm = prepared._swarm("guided", 128, seed=5)
+    noise = the_kernels_noise(swarm.key, 40, 3, 128)
+    plain = guided_filter(solution, prepared._system, prepared._guidance(anticipating), noise, swarm.uniforms)
+    if anticipating:
+        fast = prepared.log_likelihood("guided", 128, 5, warn=False)
+    else:
+        fast = prepared.filter("guided", 128, 5, (), ()).log_likelihood
+    assert fast == pytest.approx(plain + prepared._constant, abs=1e-7, rel=0)
 
 
 def test_guidance_is_unbiased_where_some_shocks_leave_the_model_undefined():

@@ -6,8 +6,7 @@ from scipy import stats
 from macrorisk.kernels.cache import kernel
 from macrorisk.kernels.codegen import HEADER, Program, function
 from macrorisk.kernels.interpolation import interpolate
-from macrorisk.kernels.lanes import exp, load, log, normal_pair, store
-from macrorisk.kernels.vector_math import LANES
+from macrorisk.kernels.simd import LANES, exp, load, log, normal_pair, store
 
 
 @kernel

@@ -31,7 +31,7 @@ import pandas as pd
 from macrorisk.errors import InputError
 from macrorisk.solvers.solution import Solution
 
-_PATHS_AT_ONCE = 1 << 14
+_PATHS_AT_ONCE = 1 << 14  # Bounds the memory when there are many origins.
 
 
 @dataclass(frozen=True)
@@ -76,9 +76,13 @@ def decompose(
     """Each term's contribution to the level, in the quarters that ``states`` and ``shocks`` lead to.
 
     Args:
+        solution: From `macrorisk.solve`.
+        equation: The variables of the Euler equation.
         states: The state before each quarter, (n_state, n).
         shocks: That quarter's shocks, (n_shock, n).
+        horizon: The equation is solved forward by 1 to this many quarters.
         paths: Simulated from each quarter, in antithetic pairs and with the same random numbers.
+        seed: The same seed gives the same numbers.
         iterated: Add the iterated form, which takes four times as long.
 
     Returns:

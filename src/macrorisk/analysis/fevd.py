@@ -12,13 +12,15 @@ import numpy as np
 import pandas as pd
 
 from macrorisk import limits
-from macrorisk.analysis.simulation import antithetic, generators, jackknife, require_room
+from macrorisk.analysis.simulation import jackknife, require_room
 from macrorisk.errors import InputError, unknown_name
+from macrorisk.kernels.draws import antithetic, generators
 from macrorisk.solvers.solution import Solution, State
 
+# Enough batches for a standard error, each small enough for its paths to stay in memory.
 _FEWEST_BATCHES, _LARGEST_BATCH = 16, 4096
 _NUDGE = 1e-3  # Of a shock, in standard deviations, for the Delta method's derivatives.
-_NEGLIGIBLE = 1e-24
+_NEGLIGIBLE = 1e-24  # A variance that is only rounding: no shock moves the variable.
 
 
 @dataclass(frozen=True)
@@ -154,9 +156,15 @@ def fevd(
     """Each shock's share of the forecast error variance from ``state``; horizon 1 is the quarter of impact.
 
     Args:
-        method: One of ``METHODS``.
+        solution: From `macrorisk.solve`.
+        method: ``total-variance``, ``total-variance-nested``, ``delta``, ``lanne-nyberg`` or
+            ``lanne-nyberg-one-sd``.
+        horizons: Those to report, in quarters.
+        state: The one state from which the forecast is made, as for `Solution.state`.
+        variables: Those to report; by default the model's ``reported``.
         paths: Simulated paths; for the two nested methods, outer paths or shock sizes.
         inner_paths: Paths for each of those, in ``total-variance-nested`` and ``lanne-nyberg``.
+        seed: The same seed gives the same numbers.
 
     Returns:
         Columns ``variable, shock, horizon, share, se``. Where no shock moves a variable, its shares are 0.

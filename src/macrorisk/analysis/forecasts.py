@@ -19,7 +19,19 @@ def forecast(
     draws: int = 10_000,
     seed: int = 0,
 ) -> np.ndarray:
-    """Draws (horizon, variables, draws) of the quarters that follow ``state``."""
+    """Simulate the distribution of the quarters that follow ``state``.
+
+    Args:
+        solution: From `macrorisk.solve`.
+        state: As for `Solution.state`: one state, or a column for each draw.
+        horizon: The number of quarters.
+        variables: Those to report; by default the model's ``reported``.
+        draws: The number of paths.
+        seed: The same seed gives the same draws.
+
+    Returns:
+        An array (horizon, variables, draws).
+    """
     _require_positive(horizon=horizon, draws=draws)
     shocks = np.random.default_rng(seed).standard_normal((horizon, len(solution.shock_names), draws))
     return solution.paths(solution.state(state), shocks, solution.reported(variables))[0]
@@ -28,8 +40,14 @@ def forecast(
 def crps(draws: ArrayLike, outcome: ArrayLike) -> np.ndarray:
     """The continuous ranked probability score, integral of (F(x) - 1{x >= outcome})^2 over x.
 
-    F is the empirical distribution of the last axis of ``draws``, and ``outcome`` has the other axes. The
-    integral equals E|X - outcome| - E|X - X'| / 2, whose second term follows from the sorted draws.
+    The integral equals E|X - outcome| - E|X - X'| / 2, whose second term follows from the sorted draws.
+
+    Args:
+        draws: Its last axis holds the draws whose empirical distribution is F.
+        outcome: What happened, with the shape of the other axes.
+
+    Returns:
+        The scores, with that shape and in the variable's units. Lower is better.
     """
     ordered, realized = np.sort(np.asarray(draws, dtype=float), axis=-1), np.asarray(outcome, dtype=float)
     count = ordered.shape[-1]
@@ -48,10 +66,19 @@ def quarters_at_bound(
     longest: int = 200,
     seed: int = 0,
 ) -> np.ndarray:
-    """Draws (n, draws) of how many quarters in a row the bound binds after each of n ``states``.
+    """Simulate how many quarters in a row the bound binds after each of n ``states``.
 
-    The count is zero if the next quarter is slack, and stops at ``longest``. A solution that ignores the
-    bound has no ``at_bound``; name instead a ``notional`` variable that is at most zero where it would bind.
+    Args:
+        solution: From `macrorisk.solve`.
+        states: As for `Solution.state`: one state, or n as columns.
+        notional: For a solution that ignores the bound, and so has no ``at_bound``, a variable that is at
+            most zero where the bound would bind.
+        draws: The number of paths from each state.
+        longest: The count stops here.
+        seed: The same seed gives the same draws.
+
+    Returns:
+        Counts (n, draws), which are zero where the next quarter is slack.
     """
     _require_positive(draws=draws, longest=longest)
     rng = np.random.default_rng(seed)

@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from macrorisk import limits
-from macrorisk.analysis.simulation import antithetic, generators, require_room
+from macrorisk.analysis.simulation import require_room
 from macrorisk.errors import InputError
+from macrorisk.kernels.draws import antithetic, generators
 from macrorisk.solvers.solution import Solution, State
 
-_BATCHES = 16
+_BATCHES = 16  # Independent runs, whose spread gives the Monte Carlo error to within a fifth.
 
 
 def girf(
@@ -29,10 +30,22 @@ def girf(
 ) -> pd.DataFrame:
     """E[y(t+h) | state, shock(t+1) = size] - E[y(t+h) | state], for h = 1 (impact) to ``horizon``.
 
-    ``size`` is in standard deviations. Both expectations use the same antithetic draws, so a linear model's
-    responses are exact. With ``baseline="no-shock"`` the second is conditional on shock(t+1) = 0. Several
-    states are averaged over. Columns: ``variable, horizon, response, se``, in each variable's own units times
-    the model's ``response_scale``, and ``baseline``, the second expectation, unscaled.
+    Both expectations use the same antithetic draws, so a linear model's responses are exact.
+
+    Args:
+        solution: From `macrorisk.solve`.
+        shock: Its name in words, as in ``solution.shock_names``.
+        size: In standard deviations.
+        state: The state before the shock, as for `Solution.state`. Several states are averaged over.
+        horizon: The number of quarters.
+        paths: Simulated for each expectation.
+        variables: Those to report; by default the model's ``reported``.
+        baseline: With ``no-shock`` the second expectation is conditional on shock(t+1) = 0.
+        seed: The same seed gives the same numbers.
+
+    Returns:
+        Columns ``variable, horizon, response, se``, in each variable's own units times the model's
+        ``response_scale``, and ``baseline``, the second expectation, unscaled.
     """
     limits.require_count("horizon", horizon)
     limits.require_count("paths", paths)

@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from macrorisk import limits
-from macrorisk.analysis.simulation import after_burn_in, generators, jackknife, require_room
+from macrorisk.analysis.simulation import after_burn_in, jackknife, require_room
+from macrorisk.kernels.draws import generators
 from macrorisk.solvers.solution import Solution
 
-_BATCHES = 16
+_BATCHES = 16  # Independent runs, whose spread gives the Monte Carlo error to within a fifth.
 _SIGNIFICANT, _MATERIAL = 5, 0.03  # A change of variance between the halves: in errors, and as a share.
 
 
@@ -23,9 +24,19 @@ def moments(
     burn_in: int = 500,
     seed: int = 0,
 ) -> pd.DataFrame:
-    """Columns ``variable, mean, sd, autocorr``, and the Monte Carlo error of each in ``mean_se`` and so on.
+    """Ergodic moments, by simulation. They pool all paths, so they carry no short-sample bias.
 
-    Moments pool all paths, so they carry no short-sample bias. A constant has autocorrelation 0.
+    Args:
+        solution: From `macrorisk.solve`.
+        variables: Those to report; by default the model's ``reported``.
+        quarters: The length of each path.
+        paths: Their number, at least 16.
+        burn_in: Quarters from the steady state to the first one that counts. A warning says if it is too few.
+        seed: The same seed gives the same numbers.
+
+    Returns:
+        Columns ``variable, mean, sd, autocorr``, and the Monte Carlo error of each in ``mean_se`` and so on.
+        A constant has autocorrelation 0.
     """
     for name, count, least in (
         ("quarters", quarters, 2),

@@ -1,4 +1,4 @@
-"""Simulated paths, and the random draws and Monte Carlo errors that the other analyses share."""
+"""Simulated paths, and the burn-in and Monte Carlo errors that the other analyses share."""
 
 from collections.abc import Callable, Sequence
 
@@ -6,21 +6,10 @@ import numpy as np
 import pandas as pd
 
 from macrorisk import limits
+from macrorisk.kernels.draws import generators
 from macrorisk.solvers.solution import Solution, State
 
-_CHUNK = 1 << 20  # Shocks drawn at a time during a burn-in.
-
-
-def generators(seed: int, count: int) -> list[np.random.Generator]:
-    """Independent streams, one for each batch of a Monte Carlo run."""
-    limits.require_count("seed", seed, 0)
-    return np.random.default_rng(seed).spawn(count)
-
-
-def antithetic(rng: np.random.Generator, quarters: int, shocks: int, paths: int) -> np.ndarray:
-    """N(0, 1) draws (quarters, shocks, paths rounded up to even); each odd path mirrors the one before."""
-    half = rng.standard_normal((quarters, shocks, (paths + 1) // 2))
-    return np.stack([half, -half], axis=-1).reshape(quarters, shocks, -1)
+_CHUNK = 1 << 20  # Shocks drawn at a time during a burn-in: 8 MB.
 
 
 def spread_states(start: np.ndarray, paths: int) -> np.ndarray:
@@ -66,7 +55,20 @@ def simulate(
     variables: Sequence[str] | None = None,
     seed: int = 0,
 ) -> pd.DataFrame:
-    """A column for each variable, indexed by quarter from 1, or by path and quarter if there are several."""
+    """Simulate a solution with random shocks.
+
+    Args:
+        solution: From `macrorisk.solve`.
+        quarters: The length of each path.
+        paths: Their number.
+        burn_in: Quarters simulated before the first one that is kept.
+        state: The start, as for `Solution.state`. Paths take several states in turn.
+        variables: Those to report; by default the model's ``reported``.
+        seed: The same seed gives the same paths.
+
+    Returns:
+        A column for each variable, indexed by quarter from 1, or by path and quarter if there are several.
+    """
     for name, count, least in (("quarters", quarters, 1), ("paths", paths, 1), ("burn_in", burn_in, 0)):
         limits.require_count(name, count, least)
     names, n_shock = solution.reported(variables), len(solution.shock_names)

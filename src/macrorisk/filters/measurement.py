@@ -19,13 +19,14 @@ class Measurement:
     series' sample variance (divisor n - 1), or a mapping of standard deviations that amends the default.
 
     Attributes:
+        model: The model.
         names: The observables.
         values: (T, n), with NaN where a value is missing.
         index: The quarters.
     """
 
     def __init__(self, model: Model, data: pd.DataFrame, error: MeasurementError = None) -> None:
-        self.names = list(model.observables)
+        self.model, self.names = model, list(model.observables)
         if not self.names:
             raise InputError(f"model {model.name!r} declares no observables.")
         if not isinstance(data, pd.DataFrame) or data.empty:
@@ -65,6 +66,12 @@ class Measurement:
         for observable, parameter in self._estimated:
             sd[observable] = abs(parameters[parameter])
         return sd
+
+    @property
+    def noisy(self) -> list[str]:
+        """The observables that have an error, at least at some parameter values."""
+        estimated = dict(self._estimated)
+        return [name for k, name in enumerate(self.names) if self._fixed[k] or k in estimated]
 
     def quarter(self, row: int) -> str:
         """A row's name for messages: its date, or its number from 1."""

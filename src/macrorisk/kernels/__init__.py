@@ -1,1 +1,1 @@
-"""What compiled code stands on: the kernel cache, the source generator and SIMD arithmetic."""
+"""What compiled code stands on: the kernel cache, the source generator, SIMD and random draws."""

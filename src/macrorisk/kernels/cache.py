@@ -29,6 +29,7 @@ from macrorisk.errors import StorageError
 from macrorisk.storage import atomic_write
 
 _PACKAGE = Path(__file__).parents[1]
+_SIMD_EMITTERS = ("instructions.py", "lanes.py")
 
 
 @functools.cache
@@ -62,8 +63,8 @@ def _called_sources(namespace: dict[str, Any], seen: set[str]) -> list[str]:
             seen.add(value.__module__)
             module = sys.modules[value.__module__]
             sources += [_source(Path(str(module.__file__))), *_called_sources(vars(module), seen)]
-            if isinstance(value, _Intrinsic):  # Intrinsics emit their instructions through this module.
-                sources.append(_source(_PACKAGE / "kernels" / "vector_math.py"))
+            if isinstance(value, _Intrinsic):  # Intrinsics emit their instructions through these modules.
+                sources += [_source(_PACKAGE / "kernels" / "simd" / name) for name in _SIMD_EMITTERS]
     return sources
 
 

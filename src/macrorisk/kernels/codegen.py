@@ -18,7 +18,7 @@ Expr = Any
 
 HEADER = """\
 from macrorisk.kernels.cache import callback, kernel
-from macrorisk.kernels.lanes import absolute, exp, log, maximum, minimum, sqrt, where_less
+from macrorisk.kernels.simd import absolute, exp, log, maximum, minimum, sqrt, where_less
 """
 _EXP, _SQRT, _WHERE_LESS = se.Function("exp"), se.Function("sqrt"), se.Function("where_less")
 _PRINTED = {"max": "maximum", "min": "minimum"}

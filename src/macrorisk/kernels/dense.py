@@ -9,8 +9,8 @@ from macrorisk.kernels.cache import kernel
 def eliminate(augmented: np.ndarray, size: int, columns: int) -> float:
     """Solve A X = B in place by Gauss-Jordan elimination with partial pivoting, and return det A.
 
-    ``augmented[:size, :columns]`` holds [A B] on entry and X in its columns ``size:columns`` on exit.
-    A determinant of zero means that A is singular, and leaves X undefined.
+    ``augmented[:size, :columns]`` holds [A B] on entry and X in its columns ``size:columns`` on exit,
+    with the pivots on its diagonal. A pivot of zero means that A is singular, and leaves X undefined.
     """
     determinant = 1.0
     for column in range(size):
@@ -27,6 +27,7 @@ def eliminate(augmented: np.ndarray, size: int, columns: int) -> float:
             scaled = augmented[pivot_row, j] * inverse
             augmented[pivot_row, j] = augmented[column, j]
             augmented[column, j] = scaled
+        augmented[column, column] = pivot
         for row in range(size):
             factor = augmented[row, column]
             if row != column and factor != 0.0:

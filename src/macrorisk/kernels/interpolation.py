@@ -13,8 +13,8 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from macrorisk.kernels.calling import data_pointer
-from macrorisk.kernels.lanes import LANES_TYPE, operand, operands
-from macrorisk.kernels.vector_math import DOUBLE, INT32, INT64, LANES, VectorMath
+from macrorisk.kernels.simd.instructions import DOUBLE, INT32, INT64, LANES, VectorMath
+from macrorisk.kernels.simd.lanes import LANES_TYPE, operand, operands
 
 
 def lagrange_basis(degree: int) -> np.ndarray:

@@ -23,8 +23,8 @@ from macrorisk.solvers.options import (
 
 if TYPE_CHECKING:
     from macrorisk.model.declaration import Model, Parameters
+    from macrorisk.solvers.first_order import LinearSolution
     from macrorisk.solvers.global_solver import GlobalSolution
-    from macrorisk.solvers.linear import LinearSolution
     from macrorisk.solvers.occbin import OccBinSolution
     from macrorisk.solvers.perturbation import PerturbationSolution
     from macrorisk.solvers.risk_adjusted import RiskAdjustedSolution
@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 
 # Name -> the package, which is imported on first use; its options; and the arguments that the name implies.
 SOLVERS: dict[str, tuple[str, type, dict[str, int | bool]]] = {
-    "linear": ("macrorisk.solvers.linear", NoOptions, {}),
+    "linear": ("macrorisk.solvers.first_order", NoOptions, {}),
     "occbin": ("macrorisk.solvers.occbin", OccBinOptions, {}),
     "global": ("macrorisk.solvers.global_solver", GlobalOptions, {}),
     "second-order": ("macrorisk.solvers.perturbation", PerturbationOptions, {"order": 2}),

@@ -19,13 +19,14 @@ from numba import prange, types
 from macrorisk.errors import InputError, NoEquilibriumError, unknown_name
 from macrorisk.kernels.cache import kernel
 from macrorisk.kernels.calling import POINTER, call
+from macrorisk.kernels.simd import LANES
 from macrorisk.kernels.threads import threaded
-from macrorisk.kernels.vector_math import LANES
 from macrorisk.model.declaration import Model
 
-BLOCK = 4 * LANES
+BLOCK = 4 * LANES  # Paths in one call: enough to pay for the call, few enough to stay in the fastest cache.
 STEP = types.void(POINTER, types.int64, POINTER, POINTER, POINTER, POINTER)
 State = str | Mapping[str, float] | np.ndarray | None
+# The search for the stochastic steady state: 20,000 quarters bring a root of 0.999 within this tolerance.
 _REST_QUARTERS, _REST_ROUNDS, _REST_TOLERANCE = 200, 100, 1e-11
 
 

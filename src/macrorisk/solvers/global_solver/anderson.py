@@ -8,8 +8,9 @@ from numba import prange
 from macrorisk.kernels.cache import kernel
 from macrorisk.kernels.threads import threaded
 
-_PIECE = 2048
-_RIDGE = 1e-10
+_PIECE = 2048  # Numbers that one thread takes at a time; their history stays in the processor's cache.
+_RIDGE = 1e-10  # Keeps the least-squares problem solvable when steps become collinear.
+_F, _G = range(2)  # The first axis of ``last`` and ``differences``: the residual f, and the image g.
 
 
 class Anderson:
@@ -47,7 +48,7 @@ class Anderson:
         used = len(self._right)
         gram = self._gram[:used, :used]
         mix = np.linalg.solve(gram + np.diag(_RIDGE * gram.diagonal() + 1e-300), self._right)
-        _combine(x, g, self._differences[1], mix)
+        _combine(x, g, self._differences[_G], mix)
 
 
 @kernel(fastmath={"reassoc", "contract"})
@@ -62,9 +63,10 @@ def _record_piece(
     products: np.ndarray,
     first: int,
 ) -> None:
+    """``products`` gets f'f, then each stored difference of f times the newest one, and times f."""
     span = slice(first, first + _PIECE)
-    x, g, weights, last_f, last_g = x[span], g[span], weights[span], last[0, span], last[1, span]
-    new_f, new_g = differences[0, slot, span], differences[1, slot, span]
+    x, g, weights, last_f, last_g = x[span], g[span], weights[span], last[_F, span], last[_G, span]
+    new_f, new_g = differences[_F, slot, span], differences[_G, slot, span]
     squares = 0.0
     for k in range(len(x)):
         f = weights[k] * (g[k] - x[k])
@@ -75,7 +77,7 @@ def _record_piece(
     products[:] = 0
     products[0] = squares
     for step in range(used):
-        old_f = differences[0, step, span]
+        old_f = differences[_F, step, span]
         with_new = with_residual = 0.0
         for k in range(len(x)):
             with_new += np.float64(old_f[k]) * np.float64(new_f[k])

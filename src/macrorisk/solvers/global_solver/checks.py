@@ -8,7 +8,8 @@ from macrorisk.errors import NoEquilibriumError
 from macrorisk.model.declaration import AT_BOUND
 from macrorisk.solvers.global_solver.solution import GlobalSolution
 
-_PATHS, _QUARTERS, _BURN_IN = 64, 160, 40
+_PATHS, _QUARTERS, _BURN_IN = 64, 160, 40  # One block of paths: cheap beside a solve, and enough for shares.
+# Loose on purpose: they catch a collapsed economy or a misplaced grid, and are no test of accuracy.
 _MOST_AT_BOUND, _MOST_OFF_GRID, _LARGEST_SHIFT = 0.9, 0.5, 0.25
 
 

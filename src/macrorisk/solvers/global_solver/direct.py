@@ -16,8 +16,8 @@ from macrorisk.errors import InputError, unknown_name
 from macrorisk.kernels.cache import kernel
 from macrorisk.kernels.calling import call
 from macrorisk.kernels.dense import eliminate
+from macrorisk.kernels.simd import LANES
 from macrorisk.kernels.threads import threaded
-from macrorisk.kernels.vector_math import LANES
 from macrorisk.model.grid import Uniform
 from macrorisk.solvers.global_solver import quadrature
 from macrorisk.solvers.global_solver.iteration import Outcome
@@ -25,9 +25,11 @@ from macrorisk.solvers.global_solver.kernels import module_of
 from macrorisk.solvers.global_solver.solution import GlobalSolution
 from macrorisk.solvers.global_solver.space import StateSpace
 
-_DIFFERENCE, _LAST_STEP, _NEWTON_STEPS = 1e-7, 1e-3, 30
-_BATCH = 1 << 16
-_BURN_IN = 200
+_DIFFERENCE = 1e-7  # Relative step of a forward difference: near the square root of the rounding error.
+_LAST_STEP = 1e-3  # Newton's method squares the error, so such a relative step leaves about 1e-6.
+_NEWTON_STEPS = 30  # A guard against cycles; the start is the factored solution, which is close.
+_BATCH = 1 << 16  # Nodes at a time, which bounds the memory for their coordinates.
+_BURN_IN = 200  # Quarters, after which a root of 0.99 has reached 98% of its variance.
 Where = Literal["simulated", "between", "nodes"]
 
 
@@ -97,8 +99,15 @@ def euler_errors(
 ) -> pd.DataFrame:
     """Left less right side of each equation that is not solved exactly, at ``count`` random states.
 
-    The states are ``simulated`` from the solution, spread evenly ``between`` the nodes, or ``nodes`` of the
-    grid. An axis that is a Markov chain is always at one of its points, where its transition is defined.
+    Args:
+        solution: From ``solve(model, "global")``.
+        where: The states are ``simulated`` from the solution, spread evenly ``between`` the nodes, or
+            ``nodes`` of the grid. A Markov chain is always at one of its points, where it has a transition.
+        count: The number of states.
+        seed: The same seed gives the same states.
+
+    Returns:
+        A row for each state and a column for each such equation, in the equation's own units.
     """
     from scipy.interpolate import RegularGridInterpolator
 

@@ -17,8 +17,11 @@ _PIECE = 1024  # Nodes that one thread takes at a time.
 # A Newton step's cap, and the size under which it is the last, as shares of a policy's range on the grid.
 _CAP, _LAST_STEP = 0.3, 3e-3
 _SETBACK = 5.0  # A residual this many times the best so far discards the accelerated step.
-_PLAIN_AFTER_SETBACK = 3
-_PATIENCE = 60  # Accelerated sweeps without a gain of a tenth before giving up.
+_PLAIN_AFTER_SETBACK = 3  # Plain sweeps that then rebuild the history from which to accelerate.
+# Give up after this many accelerated sweeps that leave this share of the residual: a sampler meets many
+# parameters without an equilibrium, and should not spend all its sweeps on each.
+_PATIENCE, _NO_GAIN = 60, 0.9
+_CHANGE, _UNSOLVED, _REPORT_SIZE = range(3)  # What the Newton kernel reports on each piece.
 _UNDEFINED = (
     "the equations are not defined on every node. Narrow the grid; keep each factor under a log or a "
     "fractional or parameter power positive; or choose unknowns that avoid dividing by a zero parameter"
@@ -41,7 +44,7 @@ class Sweep:
         self._address = module_of("nodes", space.model, space.grid).newton.address
         self._integrate = space.integration(width, space.grid.degree)
         self._integrands = padded(space.padded_nodes * width)
-        self._reports = np.zeros((-(-space.padded_nodes // _PIECE), 2))
+        self._reports = np.zeros((-(-space.padded_nodes // _PIECE), _REPORT_SIZE))
         self.table = padded(math.prod(space.table_shape) * width)
         self.table[:] = 1
         self.table[:] = self(cap=0.0)[0]
@@ -52,8 +55,8 @@ class Sweep:
         _solve_nodes(self._address, self.space.header, *arrays, cap, self._reports)
         return (
             self._integrate(self._integrands),
-            float(self._reports[:, 0].max()),
-            int(self._reports[:, 1].sum()),
+            float(self._reports[:, _CHANGE].max()),
+            int(self._reports[:, _UNSOLVED].sum()),
         )
 
 
@@ -76,7 +79,7 @@ def iterate(sweep: Sweep, tolerance: float, max_sweeps: int, memory: int) -> Out
         residual = anderson.record(table, updated)
         if was_plain and distance < tolerance and math.isfinite(residual):
             return Outcome(count, distance, unsolved)
-        if residual < 0.9 * milestone:
+        if residual < _NO_GAIN * milestone:
             milestone, last_gain = residual, count
         if memory and count - last_gain > _PATIENCE:
             return Outcome(count, distance, unsolved, "the iteration stopped approaching a fixed point")
@@ -112,5 +115,5 @@ def _solve_nodes(
     for piece in prange(len(reports)):
         first = np.int64(piece) * _PIECE
         last = min(first + _PIECE, len(policies))
-        report = shifted(reports, 2 * np.int64(piece))
+        report = shifted(reports, _REPORT_SIZE * np.int64(piece))
         call(address, (data, first, last, table, policies, integrands, scales, cap, _LAST_STEP, report))

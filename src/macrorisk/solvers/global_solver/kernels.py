@@ -9,7 +9,7 @@ from macrorisk.model.local import GENERATORS
 
 _GENERATORS = (
     *GENERATORS,
-    "kernels/vector_math.py",
+    "kernels/simd/instructions.py",
     "solvers/solution.py",
     *(f"solvers/global_solver/{name}.py" for name in ("layout", "source", "system")),
 )

@@ -9,9 +9,8 @@ from numba import prange
 from macrorisk.kernels.cache import kernel
 from macrorisk.kernels.calling import shifted
 from macrorisk.kernels.interpolation import lagrange_basis
-from macrorisk.kernels.lanes import broadcast, load, store_first
+from macrorisk.kernels.simd import LANES, broadcast, load, store_first
 from macrorisk.kernels.threads import threaded
-from macrorisk.kernels.vector_math import LANES
 
 _PIECE = 64  # Columns of LANES numbers that one thread takes at a time.
 _basis = functools.cache(lagrange_basis)

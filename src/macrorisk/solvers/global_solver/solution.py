@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from macrorisk.errors import StorageError
-from macrorisk.kernels.vector_math import LANES
+from macrorisk.kernels.simd import LANES
 from macrorisk.model.declaration import AT_BOUND, Model
 from macrorisk.solvers.global_solver.space import StateSpace
 from macrorisk.solvers.solution import Solution
@@ -60,7 +60,18 @@ class GlobalSolution(Solution):
 
 
 def load_solution(path: str | os.PathLike[str], model: Model) -> GlobalSolution:
-    """Open a stored global solution of ``model``, which may since have gained further equations."""
+    """Open a stored global solution of ``model``, which may since have gained further equations.
+
+    Args:
+        path: A file that `GlobalSolution.save` wrote.
+        model: The model that was solved. The parameter values come from the file.
+
+    Returns:
+        The solution as it was saved.
+
+    Raises:
+        StorageError: The file is damaged, or solves other equations or another grid.
+    """
     arrays, stored = load_arrays(path, _KIND, _VERSION)
     if model.grid is None or not stored["equations"].items() <= _equations(model).items():
         raise StorageError(

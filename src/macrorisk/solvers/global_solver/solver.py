@@ -6,7 +6,8 @@ Each expectation is split as E_t[a(t) b(t+1)] = a(t) W(exogenous states, next en
 2. integrates the exogenous axes out of b one at a time, by small matrix products, which gives the next W.
 
 The cost of a node is therefore independent of the number of quadrature nodes. The first guess is the linear
-solution, Anderson acceleration works on W, and ``checks.py`` vets the fixed point.
+solution, Anderson acceleration works on W, and ``checks.py`` vets the fixed point. ``reference.py`` is the
+same iteration in plain NumPy.
 """
 
 import math
@@ -20,12 +21,12 @@ from macrorisk import limits
 from macrorisk.errors import InputError, ModelError, NoEquilibriumError
 from macrorisk.model.declaration import Model
 from macrorisk.model.grid import Grid
+from macrorisk.solvers.first_order.qz import solve_by_qz
 from macrorisk.solvers.global_solver import checks, quadrature
 from macrorisk.solvers.global_solver.iteration import Sweep, iterate
 from macrorisk.solvers.global_solver.kernels import module_of
 from macrorisk.solvers.global_solver.solution import GlobalSolution
 from macrorisk.solvers.global_solver.space import StateSpace, check_grid
-from macrorisk.solvers.linear import linearized
 
 
 def solve(
@@ -98,7 +99,8 @@ def _linear_guess(space: StateSpace) -> tuple[np.ndarray, np.ndarray]:
     model, unknowns = space.model, space.facts.UNKNOWNS
     n, steady = len(model.variables), space.steady
     units = np.array([steady[name] if name in model.logs else 1.0 for name in model.variables])
-    transition, impact = linearized(model, space.point)
+    # By QZ, not cyclic reduction: a seeded estimation repeats only while this guess keeps its last bits.
+    transition, impact = solve_by_qz(model.local.jacobian(space.point)[:n], f"model {model.name!r}")
     # Rows: how a variable or shock of today, or a lag, moves with the lags and today's shocks.
     identity = np.eye(n + len(model.shocks))
     today = dict(zip(model.variables, units[:, None] * np.hstack([transition / units, impact]), strict=True))

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import symengine as se
 
 from macrorisk.kernels.codegen import HEADER, Expr, Program, function, indent, tuple_of, where_less
-from macrorisk.kernels.vector_math import LANES
+from macrorisk.kernels.simd import LANES
 from macrorisk.model.grid import Rouwenhorst
 from macrorisk.model.symbolic import calls, symbol
 from macrorisk.solvers.global_solver.layout import NEWTON_FIELDS, axis_slot, policy_slot
@@ -19,12 +19,13 @@ import numpy as np
 from numba import float64, int64, void
 from macrorisk.kernels.calling import POINTER as P, shifted
 from macrorisk.kernels.interpolation import interpolate
-from macrorisk.kernels.lanes import broadcast, counting_from, floor, largest, total
-from macrorisk.kernels.lanes import load, load_rows, store, store_rows
+from macrorisk.kernels.simd import broadcast, counting_from, floor, largest, total
+from macrorisk.kernels.simd import load, load_rows, store, store_rows
 from macrorisk.solvers.solution import STEP
 """
 )
-_INFINITY = 1e300
+_INFINITY = 1e300  # Stands for infinity in generated source; a NaN fails the same comparison.
+# Newton's method needs a few steps. One that goes on is cycling across a kink, which half steps break.
 _NEWTON_STEPS, _UNDAMPED_STEPS = 40, 12
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from macrorisk.errors import InputError, NoEquilibriumError
-from macrorisk.kernels.vector_math import LANES
+from macrorisk.kernels.simd import LANES
 from macrorisk.model import syntax
 from macrorisk.model.declaration import Model
 from macrorisk.model.grid import Grid, Rouwenhorst, Uniform

@@ -6,7 +6,7 @@ import numpy as np
 
 from macrorisk.solvers.perturbation.solution import PerturbationSolution
 
-_POINTS_AT_ONCE = 1000
+_POINTS_AT_ONCE = 1000  # Bounds the memory, since the tape keeps all its registers for each point.
 
 
 def visited_arguments(solution: PerturbationSolution, shocks: np.ndarray) -> np.ndarray:

@@ -17,7 +17,7 @@ from macrorisk import limits
 from macrorisk.solvers.perturbation.polynomials import Basis, Monomial
 
 HIGHEST_ORDER = 4
-MAX_MONOMIALS = 50_000
+MAX_MONOMIALS = 50_000  # Bounds the memory: the transition's Kronecker powers grow with its square.
 
 
 class Block(NamedTuple):

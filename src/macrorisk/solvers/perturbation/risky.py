@@ -18,10 +18,10 @@ from macrorisk.solvers.perturbation.layout import Layout
 from macrorisk.solvers.perturbation.system import Linearization, System
 from macrorisk.solvers.perturbation.taylor import expand
 
-_MEMORY = 20
-_RESOLUTION = 1e-5
-_MAX_RETREATS = 8
-_MAX_NEWTON_STEPS = 30
+_MEMORY = 20  # Secants that Anderson acceleration keeps. They are small, and a warm start inherits them.
+_RESOLUTION = 1e-5  # Directions in which the secants are weaker than this share are noise, and are left out.
+_MAX_RETREATS = 8  # Halvings of a step that made the model unsolvable: to 1/256 of its length.
+_MAX_NEWTON_STEPS = 30  # A guard against divergence; the last iteration's point is a close start.
 
 
 class RiskyExpansion(NamedTuple):

@@ -13,11 +13,13 @@ from numba import carray
 
 from macrorisk.kernels.cache import callback, kernel
 from macrorisk.kernels.calling import shifted
-from macrorisk.kernels.lanes import broadcast, exp, load, store
-from macrorisk.kernels.vector_math import LANES
+from macrorisk.kernels.simd import LANES, broadcast, exp, load, store
 from macrorisk.solvers.perturbation.layout import Layout
 from macrorisk.solvers.perturbation.pruning import features_of
 from macrorisk.solvers.solution import BLOCK, STEP
+
+_PARTS, _N_STATE, _N_FEATURE, _N_SHOCK, _N_VARIABLE, _HEADER = range(6)  # The start of the step's data.
+_CACHE_LINE = 8  # Doubles.
 
 
 class Recursion(NamedTuple):
@@ -116,8 +118,8 @@ def _combine(coefficients: np.ndarray, live: np.ndarray, features: np.ndarray, o
 @kernel
 def _aligned_rows(rows: int) -> np.ndarray:
     """Ones, (rows, LANES), that start on a cache line; loads that straddle two take twice as long."""
-    memory = np.empty(rows * LANES + 8)
-    first = (-(memory.ctypes.data // 8)) % 8
+    memory = np.empty(rows * LANES + _CACHE_LINE)
+    first = (-(memory.ctypes.data // memory.itemsize)) % _CACHE_LINE
     for i in range(len(memory)):
         memory[i] = 1.0
     return memory[first : first + rows * LANES].reshape(rows, LANES)
@@ -210,15 +212,15 @@ def _path(
 @callback(STEP)
 def step(data: Any, count: int, states: Any, shocks: Any, next_states: Any, variables: Any) -> None:
     """``data``: five sizes, the fields of ``Recursion``, the loadings, and which variables are in logs."""
-    parts, n_state, n_feature = int(data[0]), int(data[1]), int(data[2])
-    n_shock, n_variable, n_row = int(data[3]), int(data[4]), parts * n_state
+    parts, n_state, n_feature = int(data[_PARTS]), int(data[_N_STATE]), int(data[_N_FEATURE])
+    n_shock, n_variable, n_row = int(data[_N_SHOCK]), int(data[_N_VARIABLE]), parts * n_state
     n_index = n_row + n_shock + 3 * n_feature + 2 * parts
     indices = np.empty(n_index, dtype=np.int64)
     for i in range(n_index):
-        indices[i] = data[5 + i]
+        indices[i] = data[_HEADER + i]
     inputs, tables = indices[: n_row + n_shock], indices[n_row + n_shock :]
-    transition = carray(shifted(data, 5 + n_index), (parts, n_state, n_feature))
-    rest = shifted(data, 5 + n_index + transition.size)
+    transition = carray(shifted(data, _HEADER + n_index), (parts, n_state, n_feature))
+    rest = shifted(data, _HEADER + n_index + transition.size)
     merging = carray(rest, (n_state, n_shock))
     loadings = carray(shifted(rest, merging.size), (n_variable, n_feature))
     in_logs = carray(shifted(rest, merging.size + loadings.size), n_variable)

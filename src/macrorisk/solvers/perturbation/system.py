@@ -16,12 +16,12 @@ from macrorisk.errors import InputError, ModelError, NoEquilibriumError, unknown
 from macrorisk.model.declaration import Model
 from macrorisk.model.expectations import expected_form
 from macrorisk.model.symbolic import Expr, symbol
-from macrorisk.solvers.cyclic_reduction import first_order_policy
+from macrorisk.solvers.first_order import first_order_policy
 from macrorisk.solvers.perturbation.polynomials import Basis
 from macrorisk.solvers.perturbation.tape import Tape
 
 #: A larger weight means a state with next to no effect, whose coefficients are mostly rounding error.
-_LARGEST_WEIGHT = 10.0
+_LARGEST_WEIGHT = 10.0  # A larger weight, as of a state with little persistence, would magnify rounding.
 
 
 class Linearization(NamedTuple):

@@ -17,6 +17,7 @@ from macrorisk.kernels.cache import kernel
 from macrorisk.solvers.perturbation.polynomials import Basis, Products, add_product
 
 # An operation is (code, a, b, c, d, out), with registers a, b and out, and scalars c and d.
+_CODE, _A, _B, _C, _D, _OUT = range(6)
 _COMBINE, _MULTIPLY, _EXP, _LOG, _POWER = range(5)
 _ONE = 0  # the register that holds the number one
 
@@ -143,10 +144,10 @@ def _run(operations: np.ndarray, scalars: np.ndarray, products: Products, regist
     first, right, result, degrees = products
     size = registers.shape[1]
     for row in range(len(operations)):
-        code = operations[row, 0]
-        a, b = registers[operations[row, 1]], registers[operations[row, 2]]
-        c, d = scalars[operations[row, 3]], scalars[operations[row, 4]]
-        out = registers[operations[row, 5]]
+        code = operations[row, _CODE]
+        a, b = registers[operations[row, _A]], registers[operations[row, _B]]
+        c, d = scalars[operations[row, _C]], scalars[operations[row, _D]]
+        out = registers[operations[row, _OUT]]
         if code == _COMBINE:
             for i in range(size):
                 out[i] = c * a[i] + d * b[i]

@@ -20,13 +20,13 @@ from macrorisk.model import syntax
 from macrorisk.model.declaration import Model
 from macrorisk.model.switching import Entry, Switching
 from macrorisk.model.symbolic import calls, symbol, without_expectations
-from macrorisk.solvers.risk_adjusted_kernels import CURRENT, LAG, LEAD, SHOCK
+from macrorisk.solvers.risk_adjusted.kernels import CURRENT, LAG, LEAD, SHOCK
 
 Table = dict[tuple[int, int, int], Expr]
 
 
 def generate(model: Model, switching: Switching) -> str:
-    """A module with the tables of `risk_adjusted_kernels`, and `evaluate(point, out)` for their values.
+    """A module with the tables of ``kernels.py``, and `evaluate(point, out)` for their values.
 
     `out` holds the slopes, the curvature, and then the intercepts, the residuals and each chain's transition
     matrix. Equations are in the order EQUATIONS, which puts those of the RECURSIVE variables last.

@@ -16,7 +16,9 @@ Array = NDArray[np.float64]
 Indices = NDArray[np.int64]
 
 LAG, CURRENT, LEAD, SHOCK = range(4)
-MAX_ROUNDS = 500
+EQUATION, COLUMN, TIMING = range(3)  # Columns of `slopes`.
+_FIRST, _SECOND = 1, 2  # Those of `curvature` after the equation.
+MAX_ROUNDS = 500  # Enough to gain eleven digits when each round shrinks the error by only 5%.
 
 
 @kernel
@@ -85,15 +87,15 @@ def settle_constants(
             for j in range(regimes):
                 risk[e, j] = 0.0
         for row in range(len(curvature)):
-            if curvature[row, 0] < equations:
+            if curvature[row, EQUATION] < equations:
                 _add_risk(
                     policy,
                     n,
                     transition,
-                    curvature[row, 1],
-                    curvature[row, 2],
+                    curvature[row, _FIRST],
+                    curvature[row, _SECOND],
                     weights[row],
-                    risk[curvature[row, 0]],
+                    risk[curvature[row, EQUATION]],
                 )
         for j in range(regimes):
             for a in range(equations):
@@ -151,10 +153,10 @@ def substitute(
         own, pivot = recursive[equation - first], 0.0
         for a in range(n):
             ahead[a] = 0.0
-        while slope < len(slopes) and slopes[slope, 0] <= equation:
-            column, timing, value = slopes[slope, 1], slopes[slope, 2], values[slope]
+        while slope < len(slopes) and slopes[slope, EQUATION] <= equation:
+            column, timing, value = slopes[slope, COLUMN], slopes[slope, TIMING], values[slope]
             slope += 1
-            if slopes[slope - 1, 0] < equation:
+            if slopes[slope - 1, EQUATION] < equation:
                 continue
             if timing == SHOCK:
                 policy[own, n + column] += value
@@ -177,14 +179,14 @@ def substitute(
             if ahead[b] != 0.0:
                 for a in range(width):
                     policy[own, a] += ahead[b] * policy[states[b], a]
-        while curve < len(curvature) and curvature[curve, 0] <= equation:
-            if curvature[curve, 0] == equation:
+        while curve < len(curvature) and curvature[curve, EQUATION] <= equation:
+            if curvature[curve, EQUATION] == equation:
                 _add_risk(
                     policy,
                     n,
                     transition,
-                    curvature[curve, 1],
-                    curvature[curve, 2],
+                    curvature[curve, _FIRST],
+                    curvature[curve, _SECOND],
                     weights[curve],
                     risk[equation],
                 )

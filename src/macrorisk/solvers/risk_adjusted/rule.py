@@ -18,8 +18,8 @@ from macrorisk.errors import NoEquilibriumError
 
 Array = np.ndarray
 
-_MAX_DOUBLINGS = 40
-_ROUNDING = 1e-11
+_MAX_DOUBLINGS = 40  # 1e12 quarters: only a unit root outlasts them.
+_ROUNDING = 1e-11  # A loading below this share of its row's largest is a rounded zero.
 
 
 @dataclass(frozen=True)
@@ -39,6 +39,10 @@ class SwitchingRule:
         needed, among_states = uses[list(variables)].any(axis=0), uses[self.states]
         while not np.array_equal(needed, wider := needed | among_states[needed].any(axis=0)):
             needed = wider
+        return self.selected(variables, needed)
+
+    def selected(self, variables: Sequence[int], needed: Array) -> "SwitchingRule":
+        """The rule for these variables, followed by the states for which `needed` (n,) is true."""
         rows = np.concatenate([np.asarray(variables, dtype=np.intp), self.states[needed]])
         return SwitchingRule(
             self.loading[rows][:, needed],

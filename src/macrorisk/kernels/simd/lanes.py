@@ -1,7 +1,7 @@
-"""A numba type that holds ``LANES`` doubles, so that code which reads as scalar runs as SIMD.
+"""The numba type that holds ``LANES`` doubles, and arithmetic on it.
 
 ``+ - * /`` and the functions here take lanes and plain numbers in any mix; with plain numbers alone they
-return a plain number. Memory is a contiguous float64 array or pointer, and offsets count elements.
+return a plain number.
 """
 
 import operator
@@ -10,12 +10,10 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.core.imputils import lower_cast
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from macrorisk.kernels.calling import data_pointer
-from macrorisk.kernels.vector_math import DOUBLE, INT32, LANES, VECTOR, VectorMath
+from macrorisk.kernels.simd.instructions import DOUBLE, INT32, LANES, VECTOR, VectorMath
 
 
 class _LanesType(types.Type):
@@ -162,72 +160,3 @@ def normal_pair(typing: Any, key: Any, counter: Any) -> Any:
         return context.make_tuple(builder, signature.return_type, VectorMath(builder).normal_pair(*values))
 
     return types.UniTuple(LANES_TYPE, 2)(types.int64, types.int64), generate
-
-
-def _address(context: Any, builder: Any, signature: Any, values: Any, count: int = LANES) -> Any:
-    pointer = data_pointer(context, builder, signature.args[0], values[0])
-    return VectorMath(builder).address(pointer, values[1], count)
-
-
-@intrinsic
-def load(typing: Any, memory: Any, offset: Any) -> Any:
-    """memory[offset : offset + LANES]."""
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.load(_address(context, builder, signature, values), align=8)
-
-    return LANES_TYPE(memory, types.int64), generate
-
-
-@intrinsic
-def store(typing: Any, memory: Any, offset: Any, value: Any) -> Any:
-    """memory[offset : offset + LANES] = value."""
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        vector = VectorMath(builder).of(operand(context, builder, signature.args[2], values[2]))
-        builder.store(vector, _address(context, builder, signature, values), align=8)
-        return context.get_dummy_value()
-
-    return types.void(memory, types.int64, value), generate
-
-
-@intrinsic
-def store_first(typing: Any, memory: Any, offset: Any, value: Any, count: Any) -> Any:
-    """:func:`store` for the first ``count`` lanes only."""
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        lane = ir.Constant(ir.VectorType(values[3].type, LANES), list(range(LANES)))
-        mask = builder.icmp_signed("<", lane, VectorMath(builder).splat(values[3]))
-        arguments = [values[2], _address(context, builder, signature, values), INT32(8), mask]
-        prototype = ir.FunctionType(ir.VoidType(), [argument.type for argument in arguments])
-        name = f"llvm.masked.store.v{LANES}f64.p0"
-        builder.call(cgutils.get_or_insert_function(builder.module, prototype, name), arguments)
-        return context.get_dummy_value()
-
-    return types.void(memory, types.int64, LANES_TYPE, types.int64), generate
-
-
-@intrinsic(prefer_literal=True)
-def load_rows(typing: Any, memory: Any, offset: Any, width: Any) -> Any:
-    """The columns of the row-major (LANES, width) block at ``offset``. ``width`` is a literal."""
-    count = width.literal_value
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        block = builder.load(_address(context, builder, signature, values, LANES * count), align=8)
-        return context.make_tuple(
-            builder, signature.return_type, VectorMath(builder).columns(block, count, count)
-        )
-
-    return types.UniTuple(LANES_TYPE, count)(memory, types.int64, width), generate
-
-
-@intrinsic
-def store_rows(typing: Any, memory: Any, offset: Any, columns: Any) -> Any:
-    """Write a tuple of columns as the row-major (LANES, len(columns)) block at ``offset``."""
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        block = VectorMath(builder).rows(operands(context, builder, signature.args[2], values[2]))
-        builder.store(block, _address(context, builder, signature, values, block.type.count), align=8)
-        return context.get_dummy_value()
-
-    return types.void(memory, types.int64, columns), generate

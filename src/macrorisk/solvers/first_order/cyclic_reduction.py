@@ -1,4 +1,4 @@
-"""First-order solution by cyclic reduction: the fast path of the Kalman and inversion likelihoods.
+"""First-order solution by cyclic reduction, which takes microseconds for a small model.
 
 The linearized model, in deviations from the steady state, is
 
@@ -9,9 +9,9 @@ Only the states s appear lagged and only the forward variables f appear led, so 
     s = G s(-1) + Y f(+1),    f = X s(-1) + F f(+1).
 
 Eliminating every other quarter gives a system of the same form across two quarters, then four, and so on
-(the doubling form of cyclic reduction). G vanishes if the solution
-is stable and F vanishes if it is unique, and then f = X s(-1). Both conditions are checked, so success here
-is the Blanchard-Kahn condition. Anything else goes to the QZ solver, which solves the model or says why not.
+(the doubling form of cyclic reduction). G vanishes if the solution is stable and F vanishes if it is unique,
+and then f = X s(-1). Both conditions are checked, so success here is the Blanchard-Kahn condition. Anything
+else goes to the QZ solver, which solves the model or says why not.
 """
 
 import numpy as np
@@ -19,27 +19,11 @@ import numpy as np
 from macrorisk.errors import NoEquilibriumError
 from macrorisk.kernels.cache import kernel
 from macrorisk.kernels.dense import eliminate, product
-from macrorisk.model.declaration import Model
+from macrorisk.solvers.first_order.qz import solve_by_qz
 
-_MAX_DOUBLINGS = 20
-_VANISHED = 1e-9
-_AT_REST = 1e-9
-
-
-def in_levels(model: Model, parameters: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """A checked steady-state point, and the Jacobian of ``model.local`` there, by levels even for logs."""
-    local, n = model.local, len(model.variables)
-    point = np.zeros(len(model.point_names))
-    point[: len(model.parameters)] = parameters
-    local.fill_point(point)
-    jacobian = local.jacobian(point)
-    if model.guess or model.logs or not _is_at_rest(jacobian, n):
-        point = local.steady_point(parameters)
-        jacobian = local.jacobian(point)
-        for name in model.logs:
-            column = model.variables.index(name)
-            jacobian[:, column : 3 * n : n] /= point[column - n]
-    return point, jacobian
+_MAX_DOUBLINGS = 20  # A million quarters, in which any root further than 1e-4 from the unit circle dies out.
+_VANISHED = 1e-9  # The error in X is of the order of G times F, and so below rounding.
+_SMALLEST_PIVOT = 1e-9  # As a share of the largest. A smaller one leaves under seven digits, so QZ decides.
 
 
 def first_order_policy(
@@ -55,52 +39,78 @@ def first_order_policy(
     """
     found, policy = reduce_cyclically(jacobian, states, forward)
     if not found:
-        from macrorisk.solvers.linear import first_order
-
-        n = len(jacobian)
-        lag, current, lead, shock = np.split(jacobian[:, :-1], [n, 2 * n, 3 * n], axis=1)
-        transition, _ = first_order(lag, current, lead, shock, f"model {name!r}")
-        found, policy = _policy_given(jacobian, states, forward, transition[np.ix_(forward, states)].copy())
+        transition, _ = solve_by_qz(jacobian, f"model {name!r}")
+        expectations = transition[np.ix_(forward, states)].copy()
+        found, policy = _policy_given(jacobian, states, forward, expectations, 0.0)
         if not found:
             raise NoEquilibriumError(f"model {name!r} is singular: it does not pin down every variable.")
     return policy
 
 
 @kernel
-def _is_at_rest(jacobian: np.ndarray, n: int) -> bool:
-    """Whether the derivatives are finite, the n equations hold and every bound is slack."""
-    total = 0.0
-    for row in range(len(jacobian)):
-        value = jacobian[row, -1]
-        if not (abs(value) < _AT_REST if row < n else value > 0.0):
-            return False
-        for column in range(jacobian.shape[1]):
-            total += jacobian[row, column]
-    return bool(abs(total) < np.inf)
+def _system_given(
+    jacobian: np.ndarray, states: np.ndarray, forward: np.ndarray, expectations: np.ndarray
+) -> np.ndarray:
+    """[M N] in M x = N [s(-1), e, u(+1)], when E[f(+1)] = expectations @ s + u(+1)."""
+    n, n_states = len(jacobian), len(states)
+    current, lead, shock = n, 2 * n, 3 * n  # Where B, C and D start in the Jacobian.
+    n_shocks = jacobian.shape[1] - shock - 1
+    system = np.empty((n, n + n_states + n_shocks + len(forward)))
+    for i in range(n):
+        for j in range(n):
+            system[i, j] = jacobian[i, current + j]
+        for j in range(n_states):
+            system[i, n + j] = -jacobian[i, states[j]]
+            for k in range(len(forward)):
+                system[i, states[j]] += jacobian[i, lead + forward[k]] * expectations[k, j]
+        for j in range(n_shocks):
+            system[i, n + n_states + j] = -jacobian[i, shock + j]
+        for j in range(len(forward)):
+            system[i, n + n_states + n_shocks + j] = -jacobian[i, lead + forward[j]]
+    return system
+
+
+@kernel
+def _pivot_ratio(eliminated: np.ndarray) -> float:
+    """The smallest pivot over the largest, after `eliminate`."""
+    smallest, largest = np.inf, 0.0
+    for i in range(len(eliminated)):
+        size = abs(eliminated[i, i])
+        if not size > 0.0:
+            return 0.0
+        smallest, largest = min(smallest, size), max(largest, size)
+    return smallest / largest if largest else 1.0
+
+
+@kernel
+def _unit_free_pivot_ratio(system: np.ndarray) -> float:
+    """The same for the leading square block, once each row and then each column is scaled to size one."""
+    n = len(system)
+    for _ in range(2):
+        transposed = np.empty((n, n))
+        for i in range(n):
+            largest = 0.0
+            for j in range(n):
+                largest = max(largest, abs(system[i, j]))
+            for j in range(n):
+                transposed[j, i] = system[i, j] / largest
+        system = transposed
+    eliminate(system, n, n)
+    return _pivot_ratio(system)
 
 
 @kernel
 def _policy_given(
-    jacobian: np.ndarray, states: np.ndarray, forward: np.ndarray, expectations: np.ndarray
+    jacobian: np.ndarray, states: np.ndarray, forward: np.ndarray, expectations: np.ndarray, least: float
 ) -> tuple[bool, np.ndarray]:
-    """Whether it exists, and P when E[f(+1)] = expectations @ s + u(+1)."""
-    n, n_states = len(jacobian), len(states)
-    n_shocks = jacobian.shape[1] - 3 * n - 1
-    width = n_states + n_shocks + len(forward)
-    system = np.empty((n, n + width))
-    for i in range(n):
-        for j in range(n):
-            system[i, j] = jacobian[i, n + j]
-        for j in range(n_states):
-            system[i, n + j] = -jacobian[i, states[j]]
-            for k in range(len(forward)):
-                system[i, states[j]] += jacobian[i, 2 * n + forward[k]] * expectations[k, j]
-        for j in range(n_shocks):
-            system[i, n + n_states + j] = -jacobian[i, 3 * n + j]
-        for j in range(len(forward)):
-            system[i, n + n_states + n_shocks + j] = -jacobian[i, 2 * n + forward[j]]
-    regular = eliminate(system, n, n + width) != 0.0
-    return regular, _block(system, np.arange(n), n, width)
+    """Whether the ratio of the pivots is above ``least``, and P when E[f(+1)] = expectations @ s + u(+1)."""
+    system = _system_given(jacobian, states, forward, expectations)
+    n, width = system.shape
+    eliminate(system, n, width)
+    ratio = _pivot_ratio(system)
+    if 0.0 < ratio <= least:  # Units alone may be the cause.
+        ratio = _unit_free_pivot_ratio(_system_given(jacobian, states, forward, expectations))
+    return ratio > least, _block(system, np.arange(n), n, width - n)
 
 
 @kernel
@@ -164,9 +174,9 @@ def reduce_cyclically(
 ) -> tuple[bool, np.ndarray]:
     """Whether a unique stable solution was found, and the P of `first_order_policy`."""
     expectations = np.zeros((len(forward), len(states)))
-    found, reduced = _policy_given(jacobian, states, forward, expectations)
+    found, reduced = _policy_given(jacobian, states, forward, expectations, _SMALLEST_PIVOT)
     if found:
         found, expectations = _doubling(reduced, states, forward)
     if not found:
         return False, reduced
-    return _policy_given(jacobian, states, forward, expectations)
+    return _policy_given(jacobian, states, forward, expectations, _SMALLEST_PIVOT)

@@ -13,8 +13,11 @@ from macrorisk.kernels.cache import kernel
 from macrorisk.kernels.calling import call
 from macrorisk.solvers.solution import BLOCK
 
-_SHOCK_STEP = 0.5  # Differences are wide on purpose: they average over kinks, as the particles do.
-_GAUSS_NEWTON_STEPS = 4
+SHOCK_STEP = 0.5  # Differences are wide on purpose: they average over kinks, as the particles do.
+# A rough fit will do, since the weights correct it: a few steps, or fewer once one would lower |e|^2 + |z|^2
+# by so little that it is a tenth of a standard deviation long.
+GAUSS_NEWTON_STEPS, SMALL_GAIN = 4, 0.01
+_NEGLIGIBLE = 1e-100  # A smaller entry needs no rotation, and its square could underflow.
 _DISCOUNT = 0.9  # Blunts U once a quarter, since a linearization overstates what distant data say.
 
 
@@ -97,7 +100,7 @@ def _triangularize(rows: np.ndarray) -> np.ndarray:
         for j in range(n + 1):
             row[j] = rows[source, j]
         for k in range(n):
-            if abs(row[k]) > 1e-100 or row[k] != row[k]:
+            if abs(row[k]) > _NEGLIGIBLE or np.isnan(row[k]):
                 length = np.sqrt(triangle[k, k] ** 2 + row[k] ** 2)
                 cosine, sine = triangle[k, k] / length, row[k] / length
                 for j in range(k, n + 1):
@@ -114,7 +117,7 @@ def _inverse_of_triangle(triangle: np.ndarray) -> np.ndarray:
     inverse = np.zeros((n, n))
     for column in range(n):
         for row in range(column, -1, -1):
-            value = 1.0 * (row == column)
+            value = 1.0 if row == column else 0.0
             for k in range(row + 1, column + 1):
                 value -= triangle[row, k] * inverse[k, column]
             inverse[row, column] = value / triangle[row, row]
@@ -136,9 +139,9 @@ def fit_shocks(
     for k in range(len(state)):
         point[n_shock + k] = state[k]
     for k in range(n_shock):
-        point[k], steps[k], shocks[k], root[k, k] = shocks[k], _SHOCK_STEP, 0.0, 1.0
+        point[k], steps[k], shocks[k], root[k, k] = shocks[k], SHOCK_STEP, 0.0, 1.0
     best = np.inf
-    for _ in range(_GAUSS_NEWTON_STEPS):
+    for _ in range(GAUSS_NEWTON_STEPS):
         rows = _linearize(system, quarter, point, steps, outlook)
         triangle = _triangularize(rows)
         cost = gain = 0.0
@@ -146,7 +149,7 @@ def fit_shocks(
             cost += rows[row, n_shock] ** 2
         for k in range(n_shock):
             gain += triangle[k, n_shock] ** 2
-        if not cost + 0 * gain < best:
+        if not (cost < best and np.isfinite(gain)):  # Worse or undefined: go halfway back.
             for k in range(n_shock):
                 point[k] = (point[k] + shocks[k]) / 2
             continue
@@ -157,7 +160,7 @@ def fit_shocks(
                 jacobian[row, k] = rows[row, k]
             for j in range(k, n_shock):
                 point[k] -= root[k, j] * triangle[j, n_shock]
-        if gain < 0.01:
+        if gain < SMALL_GAIN:
             break
     return jacobian, root
 
@@ -180,7 +183,7 @@ def anticipate(
     outlooks, shocks = np.zeros((quarters, n_state, n_state + 1)), np.zeros((quarters, n_shock))
     path, steps = np.empty((quarters, n_shock + n_state)), np.empty(n_shock + n_state)
     for k in range(len(steps)):
-        steps[k] = _SHOCK_STEP if k < n_shock else state_steps[k - n_shock]
+        steps[k] = SHOCK_STEP if k < n_shock else state_steps[k - n_shock]
     for _ in range(passes):
         state = start
         for quarter in range(first, quarters):

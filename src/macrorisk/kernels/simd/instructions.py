@@ -11,13 +11,14 @@ from typing import Any
 from llvmlite import ir
 from numba.core import cgutils
 
-LANES = 16
+LANES = 16  # Two AVX-512 registers or four of AVX2, so that independent operations overlap.
 DOUBLE, INT32, INT64 = ir.DoubleType(), ir.IntType(32), ir.IntType(64)
 VECTOR = ir.VectorType(DOUBLE, LANES)
 _WORDS = ir.VectorType(INT64, LANES)
 _HALF_WORDS = ir.VectorType(INT32, LANES)
+# log 2 in two parts (Cody and Waite, 1980), so that a whole multiple of the first is exact.
 _LN2_HIGH, _LN2_LOW = 6.93147180369123816490e-01, 1.90821492927058770002e-10
-_SQRT_HALF_BITS = 0x3FE6A09E667F3BCD
+_SQRT_HALF_BITS = 0x3FE6A09E667F3BCD  # The bits of the double sqrt(1/2).
 
 
 class VectorMath:

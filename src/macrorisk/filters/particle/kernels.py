@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 from numba import prange
 
-from macrorisk.filters.particle_proposals import System, fit_shocks
+from macrorisk.filters.particle.proposals import System, fit_shocks
 from macrorisk.kernels.cache import kernel
 from macrorisk.kernels.calling import call, shifted
-from macrorisk.kernels.lanes import (
+from macrorisk.kernels.simd import (
+    LANES,
     broadcast,
     exp,
     largest,
@@ -24,13 +25,17 @@ from macrorisk.kernels.lanes import (
     where_less,
 )
 from macrorisk.kernels.threads import threaded
-from macrorisk.kernels.vector_math import LANES
 from macrorisk.solvers.solution import BLOCK
 
 BOOTSTRAP, ADAPTED, GUIDED = range(3)
+_LOOK_AHEAD, _MOVE = range(2)  # A quarter's stages. They share one parallel loop, which is slow to compile.
 _NEVER = -1e300  # The log weight of a particle on which the solution is not defined.
-_RESAMPLE_BELOW = 0.7  # The guided filter resamples when the effective share of particles is lower.
-_BLOCKS_A_PIECE = 4
+# Effective shares of particles below which a filter resamples. The guided filter's weights are even enough to
+# skip some quarters, which spares their noise. The papers' filters resample unless all weights are equal.
+RESAMPLE_BELOW, _UNLESS_EQUAL = 0.7, 1 - 1e-9
+_BLOCKS_A_PIECE = 4  # Blocks that one thread takes at a time, with one allocation of scratch memory.
+# A quarter's results: its term of the log likelihood, and the effective sizes before and after the move.
+LOG_TERM, SIZE_BEFORE, SIZE_AFTER, RESULT_COLUMNS = range(4)
 
 
 class Swarm(NamedTuple):
@@ -61,13 +66,16 @@ def _look_ahead(
     """With a = z(particle, fitted) - J fitted: the pull v = S'J'a and the look-ahead -(|a|^2 - |v|^2) / 2."""
     n_shock, n_observable, n_state = system.n_shock, len(system.rows), swarm.states.shape[2]
     states = shifted(swarm.states, (quarter % 2 * len(swarm.guides) + block) * n_state * BLOCK)
-    following, variables = shifted(scratch, n_shock * BLOCK), shifted(scratch, (n_shock + n_state) * BLOCK)
+    shocks = shifted(scratch, 0)
+    following = shifted(shocks, n_shock * BLOCK)
+    variables = shifted(following, n_state * BLOCK)
+    ahead_row = n_shock  # Of the guides, after the pulls.
     guides = shifted(swarm.guides, block * (n_shock + 1) * BLOCK)
     for lane in range(0, BLOCK, LANES):
         for k in range(n_shock):
-            store(scratch, k * BLOCK + lane, fitted[k])
+            store(shocks, k * BLOCK + lane, fitted[k])
             store(guides, k * BLOCK + lane, 0.0)
-    call(system.address, (system.data, BLOCK, states, scratch, following, variables))
+    call(system.address, (system.data, BLOCK, states, shocks, following, variables))
     for lane in range(0, BLOCK, LANES):
         squares = broadcast(0.0)
         for row in range(len(jacobian)):
@@ -92,10 +100,10 @@ def _look_ahead(
         # Other shocks may suit a particle on which the fitted ones fail: no pull, and a typical weight.
         defined = total(where_less(squares, -_NEVER, 1.0, 0.0))
         typical = total(where_less(squares, -_NEVER, squares, 0.0)) / max(defined, 1.0)
-        for k in range(n_shock * (defined < LANES)):
+        for k in range(n_shock if defined < LANES else 0):
             store(guides, k * BLOCK + lane, where_less(squares, -_NEVER, load(guides, k * BLOCK + lane), 0.0))
         ahead = -0.5 * where_less(squares, -_NEVER, squares, typical)
-        store(guides, n_shock * BLOCK + lane, ahead)
+        store(guides, ahead_row * BLOCK + lane, ahead)
         place = block * BLOCK + lane
         store(swarm.log_weights, place, load(swarm.log_weights, place) + ahead)
 
@@ -115,21 +123,23 @@ def _move(
     n_shock, n_state, blocks = system.n_shock, swarm.states.shape[2], len(swarm.guides)
     old = shifted(swarm.states, quarter % 2 * blocks * n_state * BLOCK)
     new = shifted(swarm.states, ((quarter + 1) % 2 * blocks + block) * n_state * BLOCK)
-    shocks = shifted(scratch, (n_state + 2 * n_shock + 2) * BLOCK)
+    ahead_row, n_guide, n_noise = n_shock, n_shock + 1, n_shock + 1  # Noise comes in pairs of rows.
+    states, all_guides = shifted(scratch, 0), shifted(swarm.guides, 0)
+    guides = shifted(states, n_state * BLOCK)
+    noise = shifted(guides, n_guide * BLOCK)
+    shocks = shifted(noise, n_noise * BLOCK)
     if len(swarm.outcomes):
         shocks = shifted(swarm.outcomes, block * (n_shock + system.n_variable) * BLOCK)
     variables = shifted(shocks, n_shock * BLOCK)
-    states, all_guides = shifted(scratch, 0), shifted(swarm.guides, 0)
-    guides, noise = shifted(scratch, n_state * BLOCK), shifted(scratch, (n_state + n_shock + 1) * BLOCK)
     for particle in range(BLOCK):
         ancestor = swarm.ancestors[block * BLOCK + particle]
         home, column = ancestor // BLOCK * BLOCK, ancestor % BLOCK
         for k in range(n_state):
             states[k * BLOCK + particle] = old[home * n_state + k * BLOCK + column]
-        for k in range((n_shock + 1) * guided):
-            guides[k * BLOCK + particle] = all_guides[home * (n_shock + 1) + k * BLOCK + column]
+        for k in range(n_guide if guided else 0):
+            guides[k * BLOCK + particle] = all_guides[home * n_guide + k * BLOCK + column]
     log_determinant = 0.0
-    for k in range(n_shock * guided):
+    for k in range(n_shock if guided else 0):
         log_determinant += np.log(root[k, k])
     for lane in range(0, BLOCK, LANES):
         place = block * BLOCK + lane
@@ -139,7 +149,7 @@ def _move(
             store(noise, (k + 1) * BLOCK + lane, second)
         log_weight = load(swarm.log_weights, place)
         if guided:
-            log_weight += log_determinant - load(guides, n_shock * BLOCK + lane)
+            log_weight += log_determinant - load(guides, ahead_row * BLOCK + lane)
         for k in range(n_shock):
             draw = load(noise, k * BLOCK + lane)
             shock = draw + fitted[k]
@@ -173,7 +183,9 @@ def _stage(
     jacobian: np.ndarray,
     root: np.ndarray,
 ) -> None:
-    scratch = np.empty((3 * system.n_shock + swarm.states.shape[2] + system.n_variable + 2) * BLOCK)
+    n_state, n_guide, n_noise = swarm.states.shape[2], system.n_shock + 1, system.n_shock + 1
+    # The rows that `_move` lays out; `_look_ahead` needs fewer.
+    scratch = np.empty((n_state + n_guide + n_noise + system.n_shock + system.n_variable) * BLOCK)
     for block in range(piece * _BLOCKS_A_PIECE, min((piece + 1) * _BLOCKS_A_PIECE, len(swarm.guides))):
         if moving:
             _move(system, swarm, quarter, block, guided, fitted, root, scratch)
@@ -239,8 +251,8 @@ def _mean_state(states: np.ndarray, weights: np.ndarray, weighted: bool) -> np.n
 def _select(swarm: Swarm, quarter: int, threshold: float, results: np.ndarray) -> None:
     """Book the weights' mean and effective size for this quarter, and choose the ancestors."""
     log_mean, size = normalize(swarm.log_weights, swarm.weights)
-    results[quarter, 0] += log_mean
-    results[quarter, 1] = size
+    results[quarter, LOG_TERM] += log_mean
+    results[quarter, SIZE_BEFORE] = size
     if size < threshold * len(swarm.weights):
         systematic(swarm.weights, swarm.uniforms[quarter], swarm.ancestors)
         for k in range(len(swarm.weights)):
@@ -262,9 +274,7 @@ def advance(
     fitted: np.ndarray,
     results: np.ndarray,
 ) -> None:
-    """Filter quarters ``first`` to ``last``. ``results`` (T, 3) gets each one's term of the log-likelihood,
-    up to the normal density's constant, and its effective sample sizes before and after the move.
-    """
+    """Filter quarters ``first`` to ``last``. ``results`` gets a row for each, without the normal constant."""
     pieces = (len(swarm.guides) + _BLOCKS_A_PIECE - 1) // _BLOCKS_A_PIECE
     jacobian = root = np.empty((0, 0))
     for quarter in range(first, last):
@@ -274,23 +284,23 @@ def advance(
         if steered:
             centre = _mean_state(swarm.states[quarter % 2], swarm.weights, len(outlook) == 0)
             jacobian, root = fit_shocks(system, quarter, centre, outlook, shocks)
-        for moving in range(1 - guided, 2):
-            if moving:
-                _select(swarm, quarter, _RESAMPLE_BELOW if method == GUIDED else 1 - 1e-9, results)
+        for stage in range(_LOOK_AHEAD if guided else _MOVE, _MOVE + 1):
+            if stage == _MOVE:
+                _select(swarm, quarter, RESAMPLE_BELOW if method == GUIDED else _UNLESS_EQUAL, results)
             for piece in prange(pieces):
                 _stage(
                     system,
                     swarm,
                     quarter,
                     np.int64(piece),
-                    moving == 1,
+                    stage == _MOVE,
                     guided,
                     outlook,
                     shocks,
                     jacobian,
                     root,
                 )
-        log_mean, results[quarter, 2] = normalize(swarm.log_weights, swarm.weights)
-        results[quarter, 0] += log_mean
-        if results[quarter, 2] == 0:
+        log_mean, results[quarter, SIZE_AFTER] = normalize(swarm.log_weights, swarm.weights)
+        results[quarter, LOG_TERM] += log_mean
+        if results[quarter, SIZE_AFTER] == 0:
             return

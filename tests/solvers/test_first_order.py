@@ -8,8 +8,9 @@ from hypothesis import strategies as st
 from macrorisk.errors import NoEquilibriumError
 from macrorisk.kernels.dense import eliminate
 from macrorisk.papers.art2019.model import SMALL
-from macrorisk.solvers.cyclic_reduction import first_order_policy, in_levels, reduce_cyclically
-from macrorisk.solvers.linear import first_order
+from macrorisk.solvers.first_order import first_order_policy, in_levels
+from macrorisk.solvers.first_order.cyclic_reduction import reduce_cyclically
+from macrorisk.solvers.first_order.qz import solve_by_qz
 
 seeds = st.integers(0, 2**31)
 
@@ -35,11 +36,10 @@ def test_it_solves_exactly_the_systems_that_qz_solves(seed, size):
         rng.standard_normal((size, 2)),
     )
     states = np.flatnonzero(has_lag)
-    found, policy = reduce_cyclically(
-        np.hstack([*blocks, np.zeros((size, 1))]), states, np.flatnonzero(has_lead)
-    )
+    jacobian = np.hstack([*blocks, np.zeros((size, 1))])
+    found, policy = reduce_cyclically(jacobian, states, np.flatnonzero(has_lead))
     try:
-        transition, impact = first_order(*blocks)
+        transition, impact = solve_by_qz(jacobian)
     except NoEquilibriumError:
         assert not found
     else:
@@ -54,6 +54,29 @@ def test_qz_takes_over_at_a_unit_root():
     states, forward = np.array([0]), np.array([1])
     assert not reduce_cyclically(jacobian, states, forward)[0]
     np.testing.assert_allclose(first_order_policy(jacobian, states, forward, "walk")[:, :2], [[1, 1], [2, 2]])
+
+
+def small_system():
+    return in_levels(SMALL, SMALL.parameter_vector())[1][:-1], SMALL.local.lagged, SMALL.local.leads
+
+
+@given(seeds)
+def test_an_equation_that_follows_from_the_others_is_refused(seed):
+    jacobian, states, forward = small_system()
+    rng = np.random.default_rng(seed)
+    row = rng.integers(len(jacobian))
+    jacobian[row] = rng.normal(size=len(jacobian) - 1) @ np.delete(jacobian, row, axis=0)
+    assert not reduce_cyclically(jacobian, states, forward)[0]
+
+
+@pytest.mark.parametrize("size", [1e-14, 1e14])
+def test_the_units_of_one_equation_do_not_make_a_model_singular(size):
+    jacobian, states, forward = small_system()
+    expected = reduce_cyclically(jacobian, states, forward)[1]
+    jacobian[2] *= size
+    found, policy = reduce_cyclically(jacobian, states, forward)
+    assert found
+    np.testing.assert_allclose(policy, expected, atol=1e-9)
 
 
 def test_a_passive_rule_is_diagnosed():

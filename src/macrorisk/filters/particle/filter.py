@@ -1,46 +1,34 @@
-"""Particle filters for any solution. All three give an unbiased estimate of the likelihood.
-
-``bootstrap``
-    Shocks come from their own distribution (Gordon, Salmond and Smith, 1993).
-``adapted``
-    All particles' shocks are centred on those that best fit the quarter's data from the mean state: the
-    filter of Richter and Throckmorton (2017), after Herbst and Schorfheide (2016).
-``guided``
-    The default. Each particle gets a Gaussian proposal fitted to its own prediction, with one Jacobian a
-    quarter, and is resampled by its predictive density first. When only the likelihood is wanted, the
-    proposal also anticipates later data, as in the twisted filter of Guarniero, Johansen and Lee (2017).
-
-Particles start at the steady state and run through a burn-in without data, to reach the ergodic distribution.
-"""
+"""From any solution and data to a particle filter's likelihood and tables."""
 
 import functools
 import math
 import warnings
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from macrorisk import limits
-from macrorisk.analysis.simulation import antithetic, generators
 from macrorisk.errors import FilterError, InputError, unknown_name
-from macrorisk.filters import particle_kernels
 from macrorisk.filters.measurement import Measurement, MeasurementError
-from macrorisk.filters.particle_proposals import System, anticipate
-from macrorisk.model.declaration import Model
-from macrorisk.solvers import solve
+from macrorisk.filters.options import PARTICLES
+from macrorisk.filters.particle import kernels
+from macrorisk.filters.particle.kernels import LOG_TERM, RESULT_COLUMNS, SIZE_AFTER, SIZE_BEFORE
+from macrorisk.filters.particle.proposals import System, anticipate
+from macrorisk.filters.result import PROBABILITIES, Filtered, check_probabilities, tables
+from macrorisk.kernels.draws import antithetic, generators
 from macrorisk.solvers.solution import BLOCK, Solution
 
-METHODS = {
-    "bootstrap": particle_kernels.BOOTSTRAP,
-    "adapted": particle_kernels.ADAPTED,
-    "guided": particle_kernels.GUIDED,
-}
-_DEGENERATE = 3.0  # Effective particles.
-_STEERED_BURN_IN, _PASSES, _STATE_STEP = 12, 2, 0.1
+METHODS = {"bootstrap": kernels.BOOTSTRAP, "adapted": kernels.ADAPTED, "guided": kernels.GUIDED}
+_DEGENERATE = 3.0  # With fewer effective particles, a quarter's estimate rests on one or two draws.
+_STEERED_BURN_IN = 12  # The last quarters of the burn-in, in which particles prepare for the first data.
+_PASSES = 2  # Of `anticipate`: the second linearizes along a path that already knows the later data.
+_STATE_STEP = 0.1  # Of a difference, in the state's s.d.: far above rounding, and still local.
+_LEAST_SPREAD = 1e-6  # Stands for the s.d. of a state that never moves, relative to its level.
+# The simulation that standardizes observables. Its 164,000 quarters cost as much as one filter's.
 _SCALING_PATHS, _SCALING_QUARTERS = 1024, 160
+# The floor allows for states that persist more away from the steady state; the cap bounds the cost.
 _SHORTEST_BURN_IN, _LONGEST_BURN_IN, _VARIANCE_LEFT = 25, 400, 0.01
 
 
@@ -48,25 +36,21 @@ class DegeneracyWarning(UserWarning):
     """Nearly all weight fell on one or two particles, so the filter's output is unreliable."""
 
 
-@dataclass(frozen=True)
-class Filtered:
-    """What a particle filter found, by quarter. Each row uses the data up to that quarter.
+class Guidance(NamedTuple):
+    """What steers the shocks in each of T quarters."""
 
-    Attributes:
-        log_likelihood: The log of an unbiased estimate.
-        effective_sizes: The effective number of particles.
-        states, shocks, variables: End-of-quarter states, the quarter's shocks in standard deviations, and
-            variables. Columns are (statistic, name), where a statistic is ``"mean"`` or a probability:
-            ``filtered.states[0.5]`` holds the medians.
-        observables: The same for the observables without their errors, on the scale of the data.
-    """
+    first: int  # The first quarter that is steered.
+    outlooks: np.ndarray  # (T, n_state or 0, n_state + 1): the later data, as `anticipate` sums them up.
+    shocks: np.ndarray  # (T, n_shock): where each quarter's fit of the shocks starts.
 
-    log_likelihood: float
-    effective_sizes: pd.Series
-    states: pd.DataFrame
-    shocks: pd.DataFrame
-    variables: pd.DataFrame
-    observables: pd.DataFrame
+
+def check_options(method: str, particles: int, burn_in: int | None = None) -> None:
+    """Refuse options that are wrong for any solution."""
+    if method not in METHODS:
+        raise InputError(unknown_name("particle filter", method, METHODS))
+    limits.require_count("particles", particles)
+    if burn_in is not None:
+        limits.require_count("burn_in", burn_in, 0)
 
 
 @functools.lru_cache(maxsize=4)
@@ -94,12 +78,11 @@ class ParticleFilter:
                 f"a particle filter needs measurement error on every observable, and {exact} has none. "
                 "Give one, such as 0.05 of each series' variance."
             )
-        spread = solution.paths(solution.steady_state, _fixed_shocks(_SHORTEST_BURN_IN, n_shock, BLOCK), ())[
-            1
-        ].std(axis=1)
-        self._state_steps = _STATE_STEP * np.maximum(
-            spread, 1e-6 * np.maximum(1, np.abs(solution.steady_state))
+        _, scattered = solution.paths(
+            solution.steady_state, _fixed_shocks(_SHORTEST_BURN_IN, n_shock, BLOCK), ()
         )
+        least = _LEAST_SPREAD * np.maximum(1, np.abs(solution.steady_state))
+        self._state_steps = _STATE_STEP * np.maximum(scattered.std(axis=1), least)
         self.burn_in = self._enough_burn_in() if burn_in is None else burn_in
         limits.require_count("burn_in", self.burn_in, 0)
         self.centres, self.scales = self._ergodic_scales()
@@ -140,15 +123,13 @@ class ParticleFilter:
                 )
         return centres, scales
 
-    def _swarm(self, method: str, particles: int, seed: int, keep: bool = False) -> particle_kernels.Swarm:
-        if method not in METHODS:
-            raise InputError(unknown_name("particle filter", method, METHODS))
-        limits.require_count("particles", particles)
+    def _swarm(self, method: str, particles: int, seed: int, keep: bool = False) -> kernels.Swarm:
+        check_options(method, particles)
         system, n_state, blocks = self._system, len(self.solution.state_names), -(-particles // BLOCK)
         numbers = 2 * (n_state + system.n_shock) + system.n_variable + 4
         limits.require("particles", particles, limits.MAX_PARTICLES, 8.0 * numbers * particles)
         (rng,) = generators(seed, 1)
-        return particle_kernels.Swarm(
+        return kernels.Swarm(
             states=np.tile(self.solution.steady_state[:, None], (2, blocks, 1, BLOCK)),
             outcomes=np.empty((blocks * keep, system.n_shock + system.n_variable, BLOCK)),
             log_weights=np.zeros(blocks * BLOCK),
@@ -159,13 +140,19 @@ class ParticleFilter:
             uniforms=rng.random(len(system.targets)),
         )
 
-    def _no_guidance(self) -> tuple[int, np.ndarray, np.ndarray]:
-        quarters, n_state = len(self._system.targets), len(self.solution.state_names)
-        return self.burn_in, np.zeros((quarters, 0, n_state + 1)), np.zeros((quarters, self._system.n_shock))
+    def _guidance(self, anticipating: bool) -> Guidance:
+        system, start = self._system, self.solution.steady_state
+        if anticipating:
+            first = max(0, self.burn_in - _STEERED_BURN_IN)
+            return Guidance(first, *anticipate(system, first, start, self._state_steps, _PASSES))
+        quarters = len(system.targets)
+        return Guidance(
+            self.burn_in, np.zeros((quarters, 0, len(start) + 1)), np.zeros((quarters, system.n_shock))
+        )
 
     def _conclude(self, results: np.ndarray, sizes: np.ndarray, warn: bool) -> float:
         sizes = sizes[self.burn_in :]
-        if not results[:, 2].all():
+        if not results[:, SIZE_AFTER].all():
             quarter = self.measurement.quarter(int((sizes == 0).argmax()))
             raise FilterError(
                 f"the particle filter broke down in {quarter}: the solution is not defined on any particle."
@@ -178,56 +165,56 @@ class ParticleFilter:
                 DegeneracyWarning,
                 stacklevel=3,
             )
-        return float(results[:, 0].sum()) + self._constant
+        return float(results[:, LOG_TERM].sum()) + self._constant
 
     def log_likelihood(
-        self, method: str = "guided", particles: int = 1024, seed: int = 0, *, warn: bool = True
+        self, method: str = "guided", particles: int = PARTICLES, seed: int = 0, *, warn: bool = True
     ) -> float:
         """The log of an unbiased estimate. ``particles`` is rounded up to a multiple of 64."""
         swarm, quarters = self._swarm(method, particles, seed), len(self._system.targets)
-        guidance: tuple[Any, ...] = self._no_guidance()
-        if method == "guided":
-            first = max(0, self.burn_in - _STEERED_BURN_IN)
-            guidance = (
-                first,
-                *anticipate(self._system, first, self.solution.steady_state, self._state_steps, _PASSES),
-            )
-        results = np.zeros((quarters, 3))
-        particle_kernels.advance(self._system, swarm, METHODS[method], 0, quarters, *guidance, results)
+        guidance = self._guidance(anticipating=method == "guided")
+        results = np.zeros((quarters, RESULT_COLUMNS))
+        kernels.advance(self._system, swarm, METHODS[method], 0, quarters, *guidance, results)
         # With anticipation, the weights that matter are those that include the look-ahead.
-        sizes = results[:, 1] * (results[:, 2] > 0) if method == "guided" else results[:, 2]
+        sizes = (
+            results[:, SIZE_BEFORE] * (results[:, SIZE_AFTER] > 0)
+            if method == "guided"
+            else results[:, SIZE_AFTER]
+        )
         return self._conclude(results, sizes, warn)
 
     def filter(
         self, method: str, particles: int, seed: int, variables: Sequence[str], probabilities: Sequence[float]
     ) -> Filtered:
+        """See `particle_filter`. Nothing anticipates later data, since each row must not use them."""
         solution, system, names = self.solution, self._system, self.measurement.names
-        swarm, guidance = self._swarm(method, particles, seed, keep=True), self._no_guidance()
+        swarm, guidance = self._swarm(method, particles, seed, keep=True), self._guidance(anticipating=False)
         rows = np.r_[: system.n_shock, system.n_shock + solution.variable_rows([*variables, *names])]
-        results, summaries = np.zeros((len(system.targets), 3)), []
+        results, summaries = np.zeros((len(system.targets), RESULT_COLUMNS)), []
         chosen = np.empty_like(swarm.ancestors)
         for quarter in range(len(results)):
-            particle_kernels.advance(system, swarm, METHODS[method], quarter, quarter + 1, *guidance, results)
-            if not results[quarter, 2]:
+            kernels.advance(system, swarm, METHODS[method], quarter, quarter + 1, *guidance, results)
+            if not results[quarter, SIZE_AFTER]:
                 break
             if quarter >= self.burn_in:
                 blocks = np.concatenate([swarm.states[(quarter + 1) % 2], swarm.outcomes[:, rows]], axis=1)
-                particle_kernels.systematic(swarm.weights, 0.5, chosen)
+                kernels.systematic(swarm.weights, 0.5, chosen)
                 cloud = np.sort(np.hstack(list(blocks)).take(chosen, axis=1))
                 ranks = np.rint(np.multiply(probabilities, len(chosen) - 1)).astype(int)
                 summaries.append([cloud.mean(axis=1), *cloud[:, ranks].T])
-        log_likelihood = self._conclude(results, results[:, 2], True)
-        groups = [solution.state_names, solution.shock_names, variables, names]
-        parts = np.split(np.array(summaries), np.cumsum([len(group) for group in groups[:-1]]), axis=2)
-        parts[-1] = (parts[-1] - self.centres) / self.scales
-        statistics: list[str | float] = ["mean", *probabilities]
-        index = self.measurement.index
-        frames = (
-            pd.DataFrame(part.reshape(len(index), -1), index, pd.MultiIndex.from_product([statistics, group]))
-            for part, group in zip(parts, groups, strict=True)
-        )
+        log_likelihood = self._conclude(results, results[:, SIZE_AFTER], True)
+        values, index = np.array(summaries), self.measurement.index
+        values[..., -len(names) :] = (values[..., -len(names) :] - self.centres) / self.scales
+        groups = {
+            "states": solution.state_names,
+            "shocks": solution.shock_names,
+            "variables": variables,
+            "observables": names,
+        }
         return Filtered(
-            log_likelihood, pd.Series(results[self.burn_in :, 2], index, name="effective_size"), *frames
+            log_likelihood=log_likelihood,
+            effective_sizes=pd.Series(results[self.burn_in :, SIZE_AFTER], index, name="effective_size"),
+            **tables(values, index, probabilities, **groups),
         )
 
 
@@ -239,37 +226,28 @@ def particle_filter(
     particles: int = 10_240,
     measurement_error: MeasurementError = None,
     variables: Sequence[str] | None = None,
-    probabilities: Sequence[float] = (0.05, 0.5, 0.95),
+    probabilities: Sequence[float] = PROBABILITIES,
     burn_in: int | None = None,
     seed: int = 0,
 ) -> Filtered:
-    """Filtered means and quantiles of states, shocks, ``variables`` and observables, and the likelihood."""
-    if not all(0 <= probability <= 1 for probability in probabilities):
-        raise InputError(f"probabilities lie between 0 and 1, not {list(probabilities)}.")
+    """Filter ``data`` under any solution.
+
+    Args:
+        solution: From `macrorisk.solve`.
+        data, measurement_error: As for `macrorisk.likelihood`. Every observable needs an error.
+        method: How shocks are proposed: ``guided``, ``adapted`` or ``bootstrap``.
+        particles: Their number, which is rounded up to a multiple of 64.
+        variables: Those to report; by default the model's ``reported``.
+        probabilities: Of the quantiles to report beside the means.
+        burn_in: Quarters without data before the first. By default the slowest state reaches 99% of its
+            variance.
+        seed: The same seed gives the same numbers, with any number of threads.
+
+    Returns:
+        The log of an unbiased estimate of the likelihood, and each quarter's states, shocks, variables,
+        observables and effective number of particles.
+    """
+    check_options(method, particles, burn_in)
+    check_probabilities(probabilities)
     prepared = ParticleFilter(solution, Measurement(solution.model, data, measurement_error), burn_in)
     return prepared.filter(method, particles, seed, solution.reported(variables), probabilities)
-
-
-def likelihood(
-    model: Model,
-    data: pd.DataFrame,
-    *,
-    measurement_error: MeasurementError = None,
-    solver: str | None = None,
-    method: str = "guided",
-    particles: int = 1024,
-    burn_in: int | None = None,
-    **solver_options: Any,
-) -> Callable[[np.ndarray, int], float]:
-    """Solve and filter. Calls that change only the seed share one solution."""
-    measurement = Measurement(model, data, measurement_error)
-
-    @functools.lru_cache(maxsize=1)
-    def prepared(parameters: tuple[float, ...]) -> ParticleFilter:
-        return ParticleFilter(
-            solve(model, solver, np.array(parameters), **solver_options), measurement, burn_in
-        )
-
-    return lambda parameters, seed: prepared(tuple(parameters.tolist())).log_likelihood(
-        method, particles, seed
-    )
