@@ -145,3 +145,39 @@ def test_a_file_beyond_the_limit_is_refused_with_its_size(tmp_path):
         file.truncate(2 * cells.MAX_FILE_BYTES)
     with pytest.raises(DataError, match="has 100 MB, and the limit is 50 MB"):
         read_observables(tmp_path / "huge.csv", NAMES)
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
+@pytest.mark.parametrize("names", [NAMES, NAMES[:1]])
+def test_empty_rows_of_an_undated_file_are_missing_quarters(tmp_path, names, suffix):
+    data = pd.DataFrame(
+        {"growth": [3.0, None, 3.2, None, None, -2.0], "rate": [2.5, None, 3, None, None, 1]}
+    )[names]
+    (data.to_csv if suffix == ".csv" else data.to_excel)(tmp_path / f"data{suffix}", index=False)
+    found = read_observables(tmp_path / f"data{suffix}", names)
+    np.testing.assert_array_equal(found, data)
+    assert found.index.tolist() == [1, 2, 3, 4, 5, 6]
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("growth\n1\n\n2\n3\n\n", [1, np.nan, 2, 3]),
+        ("growth\n1\n\n2\n", [1, np.nan, 2]),
+        ("growth\n\n1\n\n2\n\n3\n\n", [1, 2, 3]),
+        ("growth,rate\n1,0\n\n2,0\n,\n3,0\n,\n,\n", [1, 2, np.nan, 3]),
+        ("date,growth\n1986Q1,1\n,\n1986Q2,2\n", [1, 2]),
+    ],
+)
+def test_a_blank_line_is_a_quarter_only_where_an_empty_row_looks_so(read, text, expected):
+    np.testing.assert_array_equal(read(text, ["growth"])["growth"], expected)
+
+
+def test_an_exact_name_comes_first_and_no_column_serves_twice(read):
+    assert read("R,r\n1,2\n", ["r", "R"]).iloc[0].to_dict() == {"r": 2, "R": 1}
+    assert read("R,r\n1,2\n", ["r"]).iloc[0].to_dict() == {"r": 2}
+    assert read("PI,pi\n1,2\n", ["Pi", "pi"]).iloc[0].to_dict() == {"Pi": 1, "pi": 2}
+    with pytest.raises(DataError, match="column R cannot be both R and r"):
+        read("R,y\n1,2\n", ["r", "R"])
+    with pytest.raises(DataError, match="more than one column named Pi"):
+        read("PI,pi\n1,2\n", ["Pi"])

@@ -48,7 +48,10 @@ def is_workbook(content: bytes) -> bool:
 
 
 def read_sheets(content: bytes, only: str | None = None) -> dict[str, Rows]:
-    """Return each sheet (or ``only`` one) as equally long rows. A text file is one sheet, named ``""``."""
+    """Return each sheet (or ``only`` one) as equally long rows.
+
+    A text file is one sheet, named ``""``. A blank line in it has no cells, unlike a row of empty ones.
+    """
     if not is_workbook(content):
         return {"": _rectangle(_split(decode(content)))}
     try:
@@ -90,9 +93,10 @@ def _split(text: str) -> Rows:
     lines = list(io.StringIO(text, newline=None))
     delimiter = _delimiter(lines)
     if delimiter is None:
-        return [line.split() for line in lines]
+        return [[cell.strip('"') for cell in line.split()] for line in lines]
     try:
-        return list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
+        rows = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+        return [[] if len(row) == 1 and not row[0].strip() else row for row in rows]
     except csv.Error as error:
         raise DataError(f"it is not valid CSV; look for an unclosed quotation mark ({error})") from error
 
@@ -117,7 +121,7 @@ def _text(cell: object) -> str:
 
 def _rectangle(rows: Rows) -> Rows:
     width = max(map(len, rows), default=0)
-    return [_trim(row) + [""] * (width - len(row)) for row in rows]
+    return [_trim(row) + [""] * (width - len(row)) if row else [] for row in rows]
 
 
 def _trim(row: list[str]) -> list[str]:

@@ -141,3 +141,20 @@ def name_periods(periods: Sequence[object] | pd.Index, limit: int = 5) -> str:
     """List the first few periods for a message."""
     more = f" and {len(periods) - limit} more" if len(periods) > limit else ""
     return ", ".join(map(str, periods[:limit])) + more
+
+
+def require_consecutive_quarters(index: pd.PeriodIndex) -> None:
+    """Raise ``DataError`` unless the sorted ``index`` is quarterly and has no gap."""
+    if frequency(index) != "Q":
+        kind = "monthly" if frequency(index) == "M" else "daily or weekly"
+        raise DataError(f"its dates are {kind}, and the models are quarterly; give one row a quarter")
+    if len(gaps := pd.period_range(index[0], index[-1]).difference(index)):
+        raise DataError(
+            f"it has no row for {name_periods(gaps)}; give every quarter a row, with empty cells if need be"
+        )
+
+
+def require_consecutive_numbers(index: pd.Index) -> None:
+    for earlier, later in pairwise(index.unique().sort_values()):
+        if later != earlier + 1:
+            raise DataError(f"its period numbers jump from {earlier} to {later}")

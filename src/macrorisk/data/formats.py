@@ -38,7 +38,7 @@ class Layout:
     repeated_dates: bool = False
 
     def __call__(self, content: bytes) -> pd.DataFrame:
-        rows = next(iter(read_sheets(content, self.sheet).values()))
+        rows = list(filter(None, next(iter(read_sheets(content, self.sheet).values()))))
         if rows and len(rows[0]) == len(self.names):
             rows = [list(self.names), *rows]
         header = re.compile(self.header, re.IGNORECASE)

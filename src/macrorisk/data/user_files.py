@@ -5,33 +5,39 @@ cannot read in exactly one way it refuses, naming the row and the cause.
 """
 
 import os
-import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from itertools import pairwise
 from pathlib import Path
 
 import pandas as pd
 
 from macrorisk.data.cells import Rows, read_bytes, read_sheets
-from macrorisk.data.dates import frequency, is_date, name_periods, parse_dates
+from macrorisk.data.dates import (
+    frequency,
+    is_date,
+    name_periods,
+    parse_dates,
+    require_consecutive_numbers,
+    require_consecutive_quarters,
+)
+from macrorisk.data.headers import DATE_NAMES, loosely, match_columns
 from macrorisk.data.numbers import decimal_mark, is_missing, is_number, parse_number
 from macrorisk.errors import DataError, unknown_name
 
-_DATE_NAMES = {"date", "dates", "observation_date", "sasdate", "quarter", "period", "time", "time_period"}
-_COUNTER_NAMES = _DATE_NAMES | {"t", "obs", "index", ""}
+_COUNTER_NAMES = DATE_NAMES | {"t", "obs", "index", ""}
 
 
 def read_observables(path: str | os.PathLike[str], names: Sequence[str]) -> pd.DataFrame:
     """Read the quarterly series ``names`` from a CSV or Excel file, oldest first. Empty cells are NaN.
 
-    The index is a quarterly ``PeriodIndex``, or counts the rows if the file has no dates.
+    The index is a quarterly ``PeriodIndex``, or counts the rows if the file has no dates. An empty row of
+    such a file is a missing quarter.
     """
     with _naming(path):
         table = _read(Path(path), names)
         if isinstance(table.index, pd.PeriodIndex):
-            _require_consecutive_quarters(table.index)
+            require_consecutive_quarters(table.index)
         for name in table.columns[table.isna().all()]:
             raise DataError(f"its column {name} has no values")
     return table
@@ -54,20 +60,20 @@ def _naming(path: str | os.PathLike[str]) -> Iterator[None]:
         raise DataError(f"{os.fspath(path)} cannot be used: {str(error).rstrip('.')}.") from error
 
 
-def _key(name: str) -> str:
-    return re.sub(r"[\s_-]+", "_", name.lstrip("#").strip().casefold())
-
-
 @dataclass(frozen=True)
 class _Block:
-    """A header and the rows under it, keyed by their row number in the file."""
+    """A header and the rows under it, keyed by their row number in the file.
+
+    ``empty`` numbers the empty rows among them, which are missing quarters if the file has no dates.
+    """
 
     header: list[str]
     rows: dict[int, list[str]]
+    empty: list[int]
 
     @property
     def keys(self) -> list[str]:
-        return [_key(name) for name in self.header]
+        return [loosely(name) for name in self.header]
 
     def column(self, position: int) -> list[str]:
         return [row[position] for row in self.rows.values()]
@@ -75,7 +81,7 @@ class _Block:
 
 def _read(path: Path, names: Sequence[str] | None) -> pd.DataFrame:
     block = _find_block(read_sheets(read_bytes(path)), names)
-    wanted = [_key(name) for name in names or ()]
+    wanted = [loosely(name) for name in names or ()]
     index, index_columns = _index(block, wanted)
     if names is None:
         names = [
@@ -83,18 +89,22 @@ def _read(path: Path, names: Sequence[str] | None) -> pd.DataFrame:
             for position, name in enumerate(block.header)
             if name and position not in index_columns and any(map(is_number, block.column(position)))
         ]
-    columns = {}
-    for name in names:
-        if block.keys.count(_key(name)) > 1:
-            raise DataError(f"it has more than one column named {name}")
-        columns[name] = block.column(block.keys.index(_key(name)))
+    columns = {name: block.column(at) for name, at in match_columns(names, block.header).items()}
     mark = decimal_mark(
         cell for position in _numeric(block, index_columns) for cell in block.column(position)
     )
     values = {name: _numbers(name, cells, block, mark) for name, cells in columns.items()}
     if index.has_duplicates:
         raise DataError(f"it has more than one row for {name_periods(index[index.duplicated()].unique())}")
-    return pd.DataFrame(values, index=index, dtype=float).sort_index()
+    table = pd.DataFrame(values, index=index, dtype=float).sort_index()
+    if index_columns:
+        return table
+    numbers = sorted([*block.rows, *block.empty])
+    return table.set_axis(list(block.rows)).reindex(numbers).set_axis(_row_count(len(numbers)))
+
+
+def _row_count(length: int) -> pd.Index:
+    return pd.RangeIndex(1, length + 1, name="period")
 
 
 def _numeric(block: _Block, index_columns: list[int]) -> list[int]:
@@ -152,7 +162,21 @@ def _find_block(sheets: dict[str, Rows], names: Sequence[str] | None) -> _Block:
                 f"row {number} has more values than the header has names; "
                 "decimal commas need semicolons between columns, or quotation marks"
             )
-    return _Block(header, rows)
+    return _Block(header, rows, _empty_rows(sheets[sheet], list(rows), len(header)))
+
+
+def _empty_rows(sheet: Rows, filled: list[int], width: int) -> list[int]:
+    """Rows of empty cells between the ``filled`` ones.
+
+    A blank line is one only in a file of one column, and not if every line is followed by one.
+    """
+    # Numbers count from 1, so ``sheet[number]`` is the row below. The header has a blank line under it too.
+    double_spaced = not sheet[filled[0] - 2] and not any(sheet[number] for number in filled[:-1])
+    between = range(filled[0], filled[-1])
+    blank_counts = width == 1 and not double_spaced
+    return [
+        number for number in between if not any(sheet[number - 1]) and (sheet[number - 1] or blank_counts)
+    ]
 
 
 def _is_note(row: list[str]) -> bool:
@@ -162,14 +186,14 @@ def _is_note(row: list[str]) -> bool:
 def _header_row(rows: Rows, names: Sequence[str] | None) -> int | None:
     """The first row with all of ``names``; with none given, the last row of names above dated numbers."""
     if names is not None:
-        wanted = set(map(_key, names))
-        return next((number for number, row in enumerate(rows) if wanted <= set(map(_key, row))), None)
+        wanted = set(map(loosely, names))
+        return next((number for number, row in enumerate(rows) if wanted <= set(map(loosely, row))), None)
     header = None
     for number, row in enumerate(rows):
         filled = [cell for cell in row if cell]
         if len(filled) > 1 and is_date(filled[0]) and all(map(_is_value, filled[1:2])):
             return header
-        named = header is not None and _DATE_NAMES & set(map(_key, rows[header]))
+        named = header is not None and DATE_NAMES & set(map(loosely, rows[header]))
         if any(row[1:]) and not named:
             header = number
     return None
@@ -182,10 +206,12 @@ def _is_value(cell: str) -> bool:
 def _no_header(sheets: dict[str, Rows], names: Sequence[str] | None) -> str:
     if names is None:
         return "it has no row of names above rows of dates and numbers"
-    wanted = set(map(_key, names))
-    rows = [row for rows in sheets.values() for row in rows[:200] if not _is_observation(row)]
-    nearest = max(rows, key=lambda row: (len(wanted & set(map(_key, row))), sum(map(bool, row))), default=[])
-    absent = next(name for name in names if _key(name) not in map(_key, nearest))
+    wanted = set(map(loosely, names))
+    rows = [row for rows in sheets.values() for row in rows[:200] if row and not _is_observation(row)]
+    nearest = max(
+        rows, key=lambda row: (len(wanted & set(map(loosely, row))), sum(map(bool, row))), default=[]
+    )
+    absent = next(name for name in names if loosely(name) not in map(loosely, nearest))
     complaint = unknown_name("column", absent, filter(None, nearest))
     return f"it needs a header row with {', '.join(names)}; {complaint}"
 
@@ -203,17 +229,17 @@ def _index(block: _Block, wanted: list[str]) -> tuple[pd.Index, list[int]]:
     others = [
         position for position, key in enumerate(keys) if key not in wanted and any(block.column(position))
     ]
-    for position in sorted(others, key=lambda position: keys[position] not in _DATE_NAMES):
+    for position in sorted(others, key=lambda position: keys[position] not in DATE_NAMES):
         cells = block.column(position)
         numeric = all(is_number(cell) for cell in cells if cell)
-        named = keys[position] in _DATE_NAMES
+        named = keys[position] in DATE_NAMES
         dated = sum(map(is_date, cells)) > len(cells) / 2
         if (dated and (named or position == others[0] or not numeric)) or (named and not numeric):
             return _dates(cells, block), [position]
     for position in others:
         if keys[position] in _COUNTER_NAMES and all(cell.isdecimal() for cell in block.column(position)):
             return _counter(block.column(position)), [position]
-    return pd.RangeIndex(1, len(block.rows) + 1, name="period"), []
+    return _row_count(len(block.rows)), []
 
 
 def _dates(cells: list[str], block: _Block) -> pd.Index:
@@ -227,18 +253,5 @@ def _dates(cells: list[str], block: _Block) -> pd.Index:
 
 def _counter(cells: list[str]) -> pd.Index:
     index = pd.Index([int(cell) for cell in cells], name="period")
-    ordered = index.unique().sort_values()
-    for earlier, later in pairwise(ordered):
-        if later != earlier + 1:
-            raise DataError(f"its period numbers jump from {earlier} to {later}")
+    require_consecutive_numbers(index)
     return index
-
-
-def _require_consecutive_quarters(index: pd.PeriodIndex) -> None:
-    if frequency(index) != "Q":
-        kind = "monthly" if frequency(index) == "M" else "daily or weekly"
-        raise DataError(f"its dates are {kind}, and the models are quarterly; give one row a quarter")
-    if len(gaps := pd.period_range(index[0], index[-1]).difference(index)):
-        raise DataError(
-            f"it has no row for {name_periods(gaps)}; give every quarter a row, with empty cells if need be"
-        )
