@@ -177,7 +177,7 @@ def _file(folder, place):
         chart = {"timestamp": seconds, "indicators": {"quote": [{"close": close.tolist()}]}}
         return json.dumps({"chart": {"result": [chart], "error": None}}).encode()
     if place == "raw.githubusercontent.com/datasets/gold-prices/main/data/monthly.csv":
-        prices = pd.read_excel(folder / FILES[PINK_SHEET], "Monthly Prices", header=4, index_col=0)["Gold"]
+        prices = _workbook(folder / FILES[PINK_SHEET], "Monthly Prices", header=4)["Gold"]
         gold = prices.iloc[1:].rename("Price").rename(lambda month: month.replace("M", "-"))
         return gold.to_csv(index_label="Date").encode()
     return (folder / FILES[place]).read_bytes()
@@ -201,7 +201,7 @@ def _series(folder, name, as_of=None):
         return _table(folder / f"fred/{name}.csv").iloc[:, 0].replace(".", None)
     if name.startswith(("JLNUM", "LMNUF")):
         kind = "Macro" if name.startswith("JLN") else "Financial"
-        table = pd.read_excel(folder / f"ludvigson/2024-02/{kind}UncertaintyToCirculate.xlsx", index_col=0)
+        table = _workbook(folder / f"ludvigson/2024-02/{kind}UncertaintyToCirculate.xlsx")
         return table[f"h={name[5:-1]}"].astype(str).rename(lambda day: f"{day:%Y-%m}-01")
     for panel, period in (("md", "M"), ("qd", "Q")):
         table = _table(folder / f"fred-{panel}/2026-02.csv").filter(like="/", axis=0)
@@ -214,6 +214,10 @@ def _series(folder, name, as_of=None):
 @cache
 def _table(path):
     return pd.read_csv(path, index_col=0, dtype=str)
+
+
+def _workbook(path, sheet=0, header=0):
+    return pd.read_excel(path, sheet, header=header, index_col=0, engine="calamine")
 
 
 def _chart(series, column):

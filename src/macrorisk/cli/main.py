@@ -12,7 +12,19 @@ from typing import Any
 from macrorisk.cli.arguments import add_model_arguments
 from macrorisk.errors import MacroriskError
 
-COMMANDS = ("models", "solve", "simulate", "moments", "irf", "fevd", "loglik", "estimate", "export", "init")
+COMMANDS = (
+    "models",
+    "solve",
+    "simulate",
+    "moments",
+    "irf",
+    "fevd",
+    "loglik",
+    "estimate",
+    "export",
+    "data",
+    "init",
+)
 _FAILED, _INTERRUPTED, _PIPE_CLOSED = 1, 130, 141
 
 
@@ -69,7 +81,7 @@ def _parser() -> argparse.ArgumentParser:
         description = module.__doc__ or ""
         command = commands.add_parser(name, help=description.partition("\n")[0], description=description)
         command.set_defaults(command=module)
-        if name != "init":
+        if name not in ("data", "init"):
             add_model_arguments(command, required=name != "models")
         module.add_arguments(command)
     return parser

@@ -77,14 +77,16 @@ class Absence:
         """Where to fetch the file with a browser, and where to put it."""
         if (edition := self.edition_by_hand) is None:
             return None
-        what = edition.url or f"its file from {edition.page}"
+        linked = f"the link like {edition.link} on {edition.page}" if edition.link else None
         if edition.fred:
             service = (
                 f"{ALFRED_CSV_URL}?vintage_date={edition.as_of}&" if edition.as_of else f"{FRED_CSV_URL}?"
             )
             what = f"{service}id={edition.fred}"
-        elif self.cause == "moved" and edition.page:
-            what = f"the {'zip' if edition.member else 'file'} that {edition.page} now offers"
+        elif self.cause == "moved" or not edition.url:
+            what = linked or f"its new file from {edition.page or self.source.publisher}"
+        else:
+            what = f"{edition.url} (if that is gone, {linked})" if linked else edition.url
         path = self.cache / (edition.as_archive() if edition.member else edition).file
         stale = f" and delete {record_path(path)}" if record_path(path).exists() else ""
         return f"save {what} as {path}{stale}"

@@ -232,7 +232,7 @@ class DataStore:
 
     def remedies(self, names: Iterable[str]) -> list[str]:
         """A few paragraphs on how to get those of ``names`` that are missing, grouped by cause."""
-        return by_cause([self._absence(name) for name in dict.fromkeys(names) if self._missing(name)])
+        return remedies((self, name) for name in names)
 
     def status(self, name: str) -> Status:
         """The origin, vintage and span of the copy at hand. It does not count as reading the source."""
@@ -364,6 +364,13 @@ class DataStore:
             offline=self._offline,
             has_key=_fred_key() is not None,
         )
+
+
+def remedies(sources: Iterable[tuple[DataStore, str]]) -> list[str]:
+    """``DataStore.remedies`` for sources of several stores, each with its own sample."""
+    return by_cause(
+        list({name: store._absence(name) for store, name in sources if store._missing(name)}.values())
+    )
 
 
 def _fred_key() -> str | None:
