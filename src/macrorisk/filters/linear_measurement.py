@@ -47,6 +47,8 @@ class LinearMeasurement(Measurement):
         super().__init__(model, data, error)
         self.in_logs = np.flatnonzero([name in model.logs for name in self.names])
         self.approximate = [name for name in self.noisy if name in model.logs]
+        fixed = not (len(self.in_logs) or self._estimated)  # Then no parameter changes the measurements.
+        self._constant = Observations(self.values, self._fixed, 0.0) if fixed else None
         if self.approximate:
             warnings.warn(
                 f"the Kalman and Kim filters are not exact for {', '.join(self.approximate)}: model "
@@ -63,6 +65,8 @@ class LinearMeasurement(Measurement):
         ``variances`` (m,) are the observables' unconditional ones in the solution's units. They are needed
         only if some observables are `approximate`.
         """
+        if self._constant is not None:
+            return self._constant
         sd, columns = self.sd(point), self.in_logs
         if not len(columns):
             return Observations(self.values, sd, 0.0)

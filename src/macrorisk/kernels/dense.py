@@ -23,7 +23,8 @@ def eliminate(augmented: np.ndarray, size: int, columns: int) -> float:
             return 0.0
         determinant *= pivot if pivot_row == column else -pivot
         inverse = 1.0 / pivot
-        for j in range(column, columns):
+        # Unsigned indices spare numba's test for a negative one in these innermost loops.
+        for j in range(np.uint64(column), np.uint64(columns)):
             scaled = augmented[pivot_row, j] * inverse
             augmented[pivot_row, j] = augmented[column, j]
             augmented[column, j] = scaled
@@ -31,7 +32,7 @@ def eliminate(augmented: np.ndarray, size: int, columns: int) -> float:
         for row in range(size):
             factor = augmented[row, column]
             if row != column and factor != 0.0:
-                for j in range(column + 1, columns):
+                for j in range(np.uint64(column + 1), np.uint64(columns)):
                     augmented[row, j] -= factor * augmented[column, j]
     return determinant
 

@@ -107,8 +107,9 @@ def _run(
     if measured.approximate:
         unconditional = kernels.unconditional_variances(policy, states, measured.rows)
     values, error_sd, log_jacobian = measured.observations(space.point, unconditional)
+    by_quarter = error_sd if error_sd.ndim == 2 else error_sd[None]
     failure, value, means, variances = kernels.run_filter(
-        policy, states, measured.rows, others, space.centre, values, error_sd.reshape(-1, values.shape[1])
+        policy, states, measured.rows, others, space.centre, values, by_quarter
     )
     if failure == kernels.UNIT_ROOT:
         raise FilterError(

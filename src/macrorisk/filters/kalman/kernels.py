@@ -72,7 +72,7 @@ def unconditional_variances(policy: np.ndarray, states: np.ndarray, rows: np.nda
     return variances
 
 
-@kernel(inline="always")
+@kernel
 def _predict_covariance(
     loadings: np.ndarray, innovation: np.ndarray, covariance: np.ndarray, half: np.ndarray, joint: np.ndarray
 ) -> None:
@@ -91,7 +91,7 @@ def _predict_covariance(
             joint[j, i] = total
 
 
-@kernel(inline="always")
+@kernel
 def _condition(joint: np.ndarray, n_states: int, m: int, precision: float, gains: np.ndarray) -> None:
     """Fill the gains of observable m, and take what it tells out of the joint rows that are still needed."""
     own, n_rows = n_states + m, joint.shape[1]
@@ -104,7 +104,7 @@ def _condition(joint: np.ndarray, n_states: int, m: int, precision: float, gains
                 joint[j, i] -= shared * gains[m, i]
 
 
-@kernel(inline="always")
+@kernel
 def _carry_over(joint: np.ndarray, scales: np.ndarray, covariance: np.ndarray) -> bool:
     """Copy the states' block of ``joint`` to ``covariance``, and say whether that changed nothing."""
     settled = True

@@ -41,10 +41,28 @@ def first_order_policy(
     if not found:
         transition, _ = solve_by_qz(jacobian, f"model {name!r}")
         expectations = transition[np.ix_(forward, states)].copy()
-        found, policy = _policy_given(jacobian, states, forward, expectations, 0.0)
-        if not found:
+        ratio, policy = _solved(_system_given(jacobian, states, forward, expectations))
+        if not ratio > 0:
             raise NoEquilibriumError(f"model {name!r} is singular: it does not pin down every variable.")
     return policy
+
+
+def reduce_cyclically(
+    jacobian: np.ndarray, states: np.ndarray, forward: np.ndarray
+) -> tuple[bool, np.ndarray]:
+    """Whether a unique stable solution was found, and the P of `first_order_policy`."""
+    ratio, expectations, policy = _reduce(jacobian, states, forward)
+    if 0 < ratio <= _SMALLEST_PIVOT:  # Units alone may be the cause.
+        both = (np.zeros_like(expectations), expectations)
+        ratio = min(_unit_free_pivot_ratio(_system_given(jacobian, states, forward, x)) for x in both)
+    return ratio > _SMALLEST_PIVOT, policy
+
+
+def _unit_free_pivot_ratio(system: np.ndarray) -> float:
+    """The ratio of the pivots of M in [M N], once each row and then each column is scaled to size one."""
+    square = system[:, : len(system)]
+    square = square / np.abs(square).max(axis=1, keepdims=True)
+    return float(_solved(square / np.abs(square).max(axis=0))[0])
 
 
 @kernel
@@ -71,46 +89,19 @@ def _system_given(
 
 
 @kernel
-def _pivot_ratio(eliminated: np.ndarray) -> float:
-    """The smallest pivot over the largest, after `eliminate`."""
-    smallest, largest = np.inf, 0.0
-    for i in range(len(eliminated)):
-        size = abs(eliminated[i, i])
-        if not size > 0.0:
-            return 0.0
-        smallest, largest = min(smallest, size), max(largest, size)
-    return smallest / largest if largest else 1.0
-
-
-@kernel
-def _unit_free_pivot_ratio(system: np.ndarray) -> float:
-    """The same for the leading square block, once each row and then each column is scaled to size one."""
-    n = len(system)
-    for _ in range(2):
-        transposed = np.empty((n, n))
-        for i in range(n):
-            largest = 0.0
-            for j in range(n):
-                largest = max(largest, abs(system[i, j]))
-            for j in range(n):
-                transposed[j, i] = system[i, j] / largest
-        system = transposed
-    eliminate(system, n, n)
-    return _pivot_ratio(system)
-
-
-@kernel
-def _policy_given(
-    jacobian: np.ndarray, states: np.ndarray, forward: np.ndarray, expectations: np.ndarray, least: float
-) -> tuple[bool, np.ndarray]:
-    """Whether the ratio of the pivots is above ``least``, and P when E[f(+1)] = expectations @ s + u(+1)."""
-    system = _system_given(jacobian, states, forward, expectations)
+def _solved(system: np.ndarray) -> tuple[float, np.ndarray]:
+    """The smallest pivot of M over the largest, and the inverse of M times N, from [M N], which is lost."""
     n, width = system.shape
     eliminate(system, n, width)
-    ratio = _pivot_ratio(system)
-    if 0.0 < ratio <= least:  # Units alone may be the cause.
-        ratio = _unit_free_pivot_ratio(_system_given(jacobian, states, forward, expectations))
-    return ratio > least, _block(system, np.arange(n), n, width - n)
+    smallest, largest, solution = np.inf, 0.0, np.empty((n, width - n))
+    for i in range(n):
+        size = abs(system[i, i])
+        if not size > 0.0:
+            return 0.0, solution
+        smallest, largest = min(smallest, size), max(largest, size)
+        for j in range(width - n):
+            solution[i, j] = system[i, n + j]
+    return smallest / largest if n else 1.0, solution
 
 
 @kernel
@@ -169,14 +160,15 @@ def _doubling(reduced: np.ndarray, states: np.ndarray, forward: np.ndarray) -> t
 
 
 @kernel
-def reduce_cyclically(
+def _reduce(
     jacobian: np.ndarray, states: np.ndarray, forward: np.ndarray
-) -> tuple[bool, np.ndarray]:
-    """Whether a unique stable solution was found, and the P of `first_order_policy`."""
+) -> tuple[float, np.ndarray, np.ndarray]:
+    """The worse ratio of pivots in the two eliminations, which is zero on any failure, then X and P."""
     expectations = np.zeros((len(forward), len(states)))
-    found, reduced = _policy_given(jacobian, states, forward, expectations, _SMALLEST_PIVOT)
-    if found:
+    first, reduced = _solved(_system_given(jacobian, states, forward, expectations))
+    if first > 0.0:
         found, expectations = _doubling(reduced, states, forward)
-    if not found:
-        return False, reduced
-    return _policy_given(jacobian, states, forward, expectations, _SMALLEST_PIVOT)
+        if found:
+            second, policy = _solved(_system_given(jacobian, states, forward, expectations))
+            return min(first, second), expectations, policy
+    return 0.0, expectations, reduced

@@ -54,8 +54,9 @@ class LinearStateSpace(NamedTuple):
     @property
     def centre(self) -> np.ndarray:
         """The steady state in the units of x, (n,)."""
-        levels = self.levels
-        return np.log(levels, where=self.in_logs, out=levels.copy()) if self.model.logs else levels
+        if not self.model.logs:
+            return self.levels
+        return np.log(self.levels, where=self.in_logs, out=self.levels.copy())
 
 
 def linear_state_space(model: Model, parameters: np.ndarray) -> LinearStateSpace:
