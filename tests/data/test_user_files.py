@@ -181,3 +181,11 @@ def test_an_exact_name_comes_first_and_no_column_serves_twice(read):
         read("R,y\n1,2\n", ["r", "R"])
     with pytest.raises(DataError, match="more than one column named Pi"):
         read("PI,pi\n1,2\n", ["Pi"])
+
+
+def test_no_quarter_of_an_undated_file_is_taken_for_a_comment_or_a_note(read):
+    np.testing.assert_array_equal(read("growth,rate\n#N/A,1\n# revised\n2,3\n"), [[np.nan, 1], [2, 3]])
+    with pytest.raises(DataError, match="row 2 has '#DIV/0!'"):
+        read("growth,rate\n#DIV/0!,1\n2,3\n")
+    with pytest.raises(DataError, match="row 3 has 'lost'"):
+        read("growth\n1\nlost\n2\n", ["growth"])

@@ -5,6 +5,7 @@ cannot read in exactly one way it refuses, naming the row and the cause.
 """
 
 import os
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -26,6 +27,7 @@ from macrorisk.data.numbers import decimal_mark, is_missing, is_number, parse_nu
 from macrorisk.errors import DataError, unknown_name
 
 _COUNTER_NAMES = DATE_NAMES | {"t", "obs", "index", ""}
+_SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]")
 
 
 def read_observables(path: str | os.PathLike[str], names: Sequence[str]) -> pd.DataFrame:
@@ -131,7 +133,12 @@ def _numbers(name: str, cells: list[str], block: _Block, mark: str) -> list[floa
 
 def _is_observation(row: list[str]) -> bool:
     """A data row has a date or a number; a title, a note or a row of units has neither."""
-    return not row[0].startswith("#") and any(is_number(cell) or is_date(cell) for cell in row if cell)
+    filled = [] if _is_comment(row) else filter(None, row)
+    return any(is_number(cell) or is_date(cell) or _SPREADSHEET_ERROR.fullmatch(cell) for cell in filled)
+
+
+def _is_comment(row: list[str]) -> bool:
+    return row[0].startswith("#") and not (is_missing(row[0]) or _SPREADSHEET_ERROR.fullmatch(row[0]))
 
 
 def _find_block(sheets: dict[str, Rows], names: Sequence[str] | None) -> _Block:
@@ -145,7 +152,7 @@ def _find_block(sheets: dict[str, Rows], names: Sequence[str] | None) -> _Block:
     rows = {
         number: row
         for number, row in enumerate(sheets[sheet][top + 1 :], start=top + 2)
-        if any(row) and row != header and not row[0].startswith("#")
+        if any(row) and row != header and not _is_comment(row)
     }
     observations = [number for number, row in rows.items() if _is_observation(row)]
     if not observations:
@@ -180,7 +187,8 @@ def _empty_rows(sheet: Rows, filled: list[int], width: int) -> list[int]:
 
 
 def _is_note(row: list[str]) -> bool:
-    return not any(row[1:]) and not (_is_observation(row) or is_missing(row[0]))
+    """Text alone in the first cell. In a file of one column, that is a value which cannot be read."""
+    return len(row) > 1 and not any(row[1:]) and not (_is_observation(row) or is_missing(row[0]))
 
 
 def _header_row(rows: Rows, names: Sequence[str] | None) -> int | None:
