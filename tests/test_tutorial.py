@@ -30,6 +30,10 @@ def test_the_tutorial_runs_and_shows_what_it_says(tmp_path, monkeypatch, capsys)
     }
     assert mean_inflation["global"] < mean_inflation["occbin"] < mean_inflation["linear"]
     assert namespace["posterior"].converged
+    at_bound = namespace["data"]["rate"] == 0.25
+    assert at_bound["2009Q1":"2015Q4"].all() and at_bound["2020Q2":"2022Q1"].all()
+    response = namespace["output_response"]
+    assert (response.iloc[0] == 0).all() and (response.iloc[4:] < 0).all().all()
     assert {path.name for path in (ROOT / "docs/images").glob("tutorial-*")} == {
         p.name for p in tmp_path.glob("*.png")
     }
