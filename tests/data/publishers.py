@@ -7,8 +7,8 @@ Tests give it a folder of invented files. With a mirror folder it serves real da
 
 As after some years of neglect, every file that a publisher renames has a newer name than the catalogue knows,
 and must be found on its page. FRED never answers an agent other than the HTTP library's own. A series that
-the folder lacks is taken from its FRED-QD or FRED-MD. The addresses are written out here, and not read from
-the catalogue, so that a slip in one of the two shows.
+the folder lacks is taken from the bundled snapshot, or else from its FRED-MD or FRED-QD. The addresses are
+written out here, and not read from the catalogue, so that a slip in one of the two shows.
 """
 
 import argparse
@@ -22,6 +22,8 @@ from pathlib import Path
 from urllib.parse import parse_qsl, unquote, urlsplit
 
 import pandas as pd
+
+from macrorisk.data import snapshot
 
 KEY = "0123456789abcdef0123456789abcdef"
 
@@ -203,6 +205,8 @@ def _series(folder, name, as_of=None):
         kind = "Macro" if name.startswith("JLN") else "Financial"
         table = _workbook(folder / f"ludvigson/2024-02/{kind}UncertaintyToCirculate.xlsx")
         return table[f"h={name[5:-1]}"].astype(str).rename(lambda day: f"{day:%Y-%m}-01")
+    if name in snapshot.files():
+        return _table(snapshot.FOLDER / snapshot.files()[name])[name].dropna()
     for panel, period in (("md", "M"), ("qd", "Q")):
         table = _table(folder / f"fred-{panel}/2026-02.csv").filter(like="/", axis=0)
         if (column := "FPIx" if name == "A007RA3Q086SBEA" else name) in table:

@@ -10,6 +10,7 @@ GCEC1: {<<: *accounts, title: Real government consumption and investment}
 A007RA3Q086SBEA:
   <<: *accounts
   title: Quantity index of fixed investment
+  papers: [1962Q2, 2019Q4]
   fallbacks:
     - {bundled: FPI_DEFLATED, column: A007RA3Q086SBEA, stand_in: fixed investment over the deflator of gross investment}
 
