@@ -1,8 +1,9 @@
 """Compilation with an on-disk cache that is keyed on sources and survives damage.
 
-numba's own cache misses edits to a function that is called from another module, and fails on a damaged
-file or a read-only install. :func:`kernel` mends all three; :func:`generated_module` does the same for
-source that is generated from a model. The cache is disposable: deleting it costs only compile time.
+numba's own cache misses edits to a function that is called from another module, fails on a damaged file or
+a read-only install, and can mix up entries that two processes write at once. :func:`kernel` mends all four;
+:func:`generated_module` does the same for source that is generated from a model. The cache is disposable:
+deleting it costs only compile time.
 """
 
 import atexit
@@ -19,9 +20,11 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+import llvmlite.binding
 import numba
-from numba.core.caching import FunctionCache
+from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.core.ccallback import CFunc
+from numba.core.codegen import get_host_cpu_features
 from numba.core.dispatcher import Dispatcher
 from numba.core.extending import _Intrinsic
 
@@ -68,15 +71,44 @@ def _called_sources(namespace: dict[str, Any], seen: set[str]) -> list[str]:
     return sources
 
 
+@functools.cache
+def _machine() -> str:
+    """A folder name for numba's version and the processor that it compiles for. Nodes may share a cache."""
+    config: Any = numba.config
+    name = llvmlite.binding.get_host_cpu_name() if config.CPU_NAME is None else config.CPU_NAME
+    features = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
+    return re.sub(r"[^\w.-]", "_", f"numba-{numba.__version__}-{name}-{_digest([features])[:8]}")
+
+
+class _FileForEachEntry(IndexDataCacheFile):
+    """Entries that are named after their keys and written atomically, so that they need no index or lock.
+
+    numba numbers its entries in an index, and two processes can give one number to different code.
+    """
+
+    def _name_of(self, key: Any) -> str:
+        return f"{self._index_name.removesuffix('.nbi')}.{_digest([repr(key)])}.nbc"
+
+    def save(self, key: Any, data: Any) -> None:
+        self._save_data(self._name_of(key), (self._source_stamp, key, data))
+
+    def load(self, key: Any) -> Any:
+        stamp, stored_key, data = self._load_data(self._name_of(key))
+        return data if (stamp, stored_key) == (self._source_stamp, key) else None
+
+
 class _ForgivingCache(FunctionCache):
     """A cache that recompiles when an entry is damaged, and carries on when the disk is full."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        stamp = self._impl.locator.get_source_stamp()
+        self._cache_file = _FileForEachEntry(self.cache_path, self._impl.filename_base, stamp)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
             return super().load_overload(sig, target_context)
-        except Exception:  # A damaged entry can raise anything.
-            with contextlib.suppress(OSError):
-                self.flush()
+        except Exception:  # The entry is missing, or is damaged and can raise anything.
             return None
 
     def save_overload(self, sig: Any, data: Any) -> None:
@@ -87,7 +119,7 @@ class _ForgivingCache(FunctionCache):
 def _cache_for(function: Callable[..., Any], options: dict[str, Any]) -> FunctionCache:
     key = _digest([str("parallel" in options), *_called_sources(function.__globals__, {function.__module__})])
     config: Any = numba.config
-    previous, config.CACHE_DIR = config.CACHE_DIR, str(cache_directory() / "compiled" / key)
+    previous, config.CACHE_DIR = config.CACHE_DIR, str(cache_directory() / "compiled" / _machine() / key)
     try:
         return _ForgivingCache(function)
     finally:
@@ -98,7 +130,9 @@ def kernel(function: Callable[..., Any] | None = None, /, **options: Any) -> Any
     """``numba.njit`` with this cache, without the GIL, and with IEEE division (no exceptions)."""
     if function is None:
         return functools.partial(kernel, **options)
-    dispatcher: Any = numba.njit(**{"nogil": True, "error_model": "numpy", **options})(function)
+    # Only a function that is passed around as a value needs a C wrapper, and each one takes time to compile.
+    defaults = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    dispatcher: Any = numba.njit(**defaults | options)(function)
     dispatcher._cache = _cache_for(function, options)
     return dispatcher
 
