@@ -39,8 +39,8 @@ def chosen_solution(arguments: Namespace) -> Solution:
 
 
 def chosen_data(arguments: Namespace, model: Model) -> pd.DataFrame:
-    from macrorisk.data.scale import warn_about_scale
     from macrorisk.data.user_files import read_observables
+    from macrorisk.filters.scale import warn_about_scale
 
     if not model.observables:
         raise InputError(f"model {model.name!r} declares no observables, so it has no likelihood.")

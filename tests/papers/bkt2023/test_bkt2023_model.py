@@ -4,7 +4,7 @@ import pytest
 
 from macrorisk import solve
 from macrorisk.filters.kim import KimFilter
-from macrorisk.filters.kim_recursions import kim_smoother
+from macrorisk.filters.kim.recursions import kim_smoother
 from macrorisk.papers.bkt2023 import statistics
 from macrorisk.papers.bkt2023.model import MODEL, OBSERVABLES
 from macrorisk.solvers.risk_adjusted import Equilibrium

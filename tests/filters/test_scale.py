@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from macrorisk.data.quarterly import DataWarning
-from macrorisk.data.scale import warn_about_scale
+from macrorisk.filters.scale import warn_about_scale
 from macrorisk.model.declaration import Model
 
 MODEL = Model(

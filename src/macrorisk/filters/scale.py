@@ -9,7 +9,7 @@ import scipy.linalg
 from macrorisk.data.quarterly import DataWarning
 from macrorisk.errors import NoEquilibriumError
 from macrorisk.model.declaration import Model
-from macrorisk.solvers import linear
+from macrorisk.solvers import first_order
 
 _FAR_MEAN = 5.0  # in standard deviations of the model
 _FAR_SPREAD = 20.0  # as a ratio of standard deviations, either way
@@ -39,7 +39,7 @@ def warn_about_scale(data: pd.DataFrame, model: Model) -> None:
 def _expected(model: Model) -> dict[str, tuple[float, float]]:
     expected = {}
     try:
-        solution = linear.solve(model, model.parameter_vector())
+        solution = first_order.solve(model, model.parameter_vector())
     except NoEquilibriumError:
         pass  # Nothing to compare with; whatever solves the model next says why.
     else:
