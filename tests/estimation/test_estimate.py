@@ -15,8 +15,9 @@ from macrorisk.cli.main import main
 from macrorisk.errors import InputError
 from macrorisk.estimation.estimate import estimate
 from macrorisk.estimation.posterior import Posterior
-from macrorisk.estimation.priors import MomentPrior, Normal
+from macrorisk.estimation.priors import Flat, MomentPrior, Normal
 from macrorisk.kernels.cache import cache_directory
+from macrorisk.model.grid import Uniform
 from tests.estimation import autoregression
 from tests.estimation.launching import run_processes
 
@@ -77,6 +78,32 @@ def test_the_fixed_values_go_with_the_estimates_also_after_loading(tmp_path):
     for each in (posterior, Posterior.load(tmp_path / "draws.nc")):
         assert each.parameters() == {"rho": posterior.mean[0], "sigma": 3.0, "mu": 0.5}
         assert [(draw["sigma"], draw["mu"]) for draw in each.thinned(2)] == [(3.0, 0.5)] * 2
+
+
+def test_a_flat_prior_is_taken_and_a_grids_axis_is_explained():
+    flat = replace(MODEL, priors={**MODEL.priors, "mu": Flat(-4.025, 4.025)})
+    assert_agrees(estimate(flat, DATA), integrated_moments(lambda mu: -stats.norm.logpdf(mu)))
+    with pytest.raises(InputError, match=r"axis of a grid.*Flat\(0, 1\)"):
+        estimate(replace(MODEL, priors={"rho": Uniform(0, 1)}), DATA)
+
+
+@pytest.mark.parametrize(("wrong", "right"), [("fixd", "fixed"), ("sed", "seed"), ("run", "runs")])
+def test_a_misspelt_option_gets_the_nearest_name(wrong, right):
+    with pytest.raises(InputError, match=f"Did you mean '{right}'"):
+        estimate(MODEL, DATA, **{wrong: 1})
+
+
+def test_the_draws_survive_a_failure_at_their_mean():
+    def run(fails_at):
+        def moment(solution):
+            return 1 / 0 if solution.parameters["rho"] == fails_at else 0.0
+
+        priors = {**MODEL.priors, "nothing": MomentPrior(Normal(0, 1), moment)}
+        return estimate(replace(MODEL, priors=priors), DATA, effective_draws=20)
+
+    unbroken = run(None)
+    with pytest.warns(UserWarning, match="fails at the posterior mean"):
+        assert np.array_equal(run(unbroken.mean[0]).draws, unbroken.draws)
 
 
 def test_a_model_with_nothing_to_estimate_is_refused():

@@ -3,11 +3,12 @@
 import hashlib
 import math
 import os
+import sys
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from typing import Any
+from typing import Any, Unpack
 
 import numba
 import numpy as np
@@ -17,8 +18,11 @@ from macrorisk import filters as filtering
 from macrorisk.code_hash import SourceTree
 from macrorisk.errors import FilterError, InputError, NoEquilibriumError
 from macrorisk.estimation.checkpoint import Checkpoint
+from macrorisk.estimation.joint_prior import JointPrior
 from macrorisk.estimation.posterior import Posterior
-from macrorisk.estimation.priors import MomentPrior, Prior
+from macrorisk.estimation.priors import MomentPrior
+from macrorisk.estimation.samplers import DEFAULT_SAMPLER, check_options
+from macrorisk.estimation.samplers.options import SamplingOptions
 from macrorisk.estimation.sampling import sample_posterior
 from macrorisk.estimation.workers import LogLikelihood, failing_together
 from macrorisk.filters.measurement import Measurement, MeasurementError
@@ -27,7 +31,12 @@ from macrorisk.filters.particle import DegeneracyWarning
 from macrorisk.model.declaration import Model
 from macrorisk.solvers import solve
 
-_COARSENESS, _FEWEST_POINTS, _FEWEST_PARTICLES, _MOST_PARTICLES = 0.6, 4, 128, 1024
+# The surrogate only has to find the posterior's neighbourhood, so these set a run's cost and not its result.
+_COARSENESS = 0.6  # The share of each axis's points. With five axes it leaves a thirteenth of the nodes.
+_FEWEST_POINTS = 4  # What a cubic interpolant needs.
+_COARSE_TOLERANCE = 1e-5  # Ten times the solver's default, since the coarse grid's own error is larger.
+_FEWEST_PARTICLES, _MOST_PARTICLES = 128, 1024  # With fewer, noise hides the slope; more make it dear.
+_OWN_ARGUMENTS = ("filter", "solver", "measurement_error", "fixed", "options", "surrogate", "checkpoint")
 
 
 def estimate(
@@ -41,30 +50,38 @@ def estimate(
     options: Mapping[str, Any] | None = None,
     surrogate: bool = True,
     checkpoint: str | os.PathLike[str] | None = None,
-    **sampling: Any,
+    **sampling: Unpack[SamplingOptions],
 ) -> Posterior:
     """The posterior of the parameters in ``model.priors``, given ``data``.
 
     Args:
-        filter, solver, measurement_error: As for :func:`macrorisk.filters.likelihood`.
+        model: A model with ``observables`` and ``priors``.
+        data: A column for each observable, and a row for each quarter.
+        filter, solver, measurement_error: As for :func:`macrorisk.likelihood`.
         fixed: Parameters to hold at these values, even if they have a prior.
         options: For the filter and the solver, such as ``particles`` and ``points``.
         surrogate: Whether a particle filter's early stages may use a coarser grid and fewer particles.
-        checkpoint: A file from which an interrupted run resumes.
-        sampling: As for :func:`~macrorisk.estimation.sampling.sample_posterior`: ``seed``,
+        checkpoint: A file from which an interrupted run resumes. One of another run is kept.
+        sampling: As for :func:`macrorisk.sample_posterior`: ``seed``,
             ``effective_draws``, ``runs``, ``cores``, ``mpi``, ``progress``, ``sampler`` and so on.
+
+    Returns:
+        The draws, whether or not they have converged; their ``verdict()`` tells. Their ``parameters()`` are
+        the means together with the ``fixed`` values.
     """
+    check_options(sampling.get("sampler", DEFAULT_SAMPLER), sampling, _OWN_ARGUMENTS)
     filter, options = filter or filtering.default_filter(model, solver), dict(options or {})
     priors = {
         name: prior
         for name, prior in model.priors.items()
         if not isinstance(prior, MomentPrior) and name not in (fixed or {})
     }
-    if not priors or not all(isinstance(prior, Prior) for prior in priors.values()):
+    if not priors:
         raise InputError(
             f"model {model.name!r} needs a distribution for each parameter to estimate, and at least one "
             "that is not fixed, as in priors={'rho': Beta(0.5, 0.2)}."
         )
+    prior_means = np.array([prior.mean for prior in JointPrior(priors).marginals])
     values = model.parameter_vector(fixed)
     places = [list(model.parameters).index(name) for name in priors]
 
@@ -89,17 +106,28 @@ def estimate(
             # Compiles the kernels before any fork, and lets a checkpoint notice edits to user functions.
             probe = -math.inf
             with suppress(NoEquilibriumError, FilterError):
-                probe = exact(np.array([prior.mean for prior in priors.values()]), 0)
+                probe = exact(prior_means, 0)
             record = None
             if checkpoint is not None:
                 setup = (filter, solver, measurement_error, sorted(options.items()), places, f"{probe:.6e}")
                 record = Checkpoint(checkpoint, _key(model, data, np.delete(values, places), setup))
             guide = None if cheaper is None else over_estimated(cheaper)
         posterior = sample_posterior(exact, priors, surrogate=guide, checkpoint=record, **sampling)
-    with suppress(NoEquilibriumError, FilterError):
-        exact(posterior.mean, 0)  # a filter that degenerates even here does deserve its warning
+    _warn_about_the_mean(exact, posterior)
     described = {"model": model.name, "filter": filter, "fixed": dict(fixed or {})}
     return replace(posterior, details={**described, **posterior.details})
+
+
+def _warn_about_the_mean(log_likelihood: LogLikelihood, posterior: Posterior) -> None:
+    """Let a filter that degenerates even at the posterior mean say so. No failure may cost the draws."""
+    try:
+        log_likelihood(posterior.mean, 0)
+    except (NoEquilibriumError, FilterError):
+        pass
+    except Warning as raised:  # The user has made errors of warnings.
+        print(f"warning: at the posterior mean, {raised}", file=sys.stderr)
+    except Exception as error:
+        warnings.warn(f"the likelihood fails at the posterior mean: {error!r}", stacklevel=3)
 
 
 def _moment_prior(
@@ -128,7 +156,7 @@ def _cheaper(model: Model, solver: str | None, options: Mapping[str, Any]) -> di
         for name, axis in model.grid.resized(options.get("points") or {}).axes.items():
             coarse = max(_FEWEST_POINTS, math.ceil(_COARSENESS * axis.points))
             points[name] = min(axis.points, 2 if name in model.shocks.values() else coarse)
-        cheaper |= {"points": points, "algorithm": "factored", "tolerance": 1e-5}
+        cheaper |= {"points": points, "algorithm": "factored", "tolerance": _COARSE_TOLERANCE}
     return cheaper
 
 
