@@ -4,13 +4,12 @@ CORES ?= all
 TARGET ?= all
 
 BIN := .venv/bin
-PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
 .PHONY: all install install-cluster test lint bench docs
 
 all: install
-	$(BIN)/snakemake $(TARGET) --cores $(CORES) --rerun-incomplete
+	@$(BIN)/snakemake $(TARGET) --cores $(CORES) --logger macrorisk
 
 install: .venv/installed
 
@@ -38,10 +37,9 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/installed: envs/requirements.txt pyproject.toml | $(BIN)/python
-	$(PIP) -r envs/requirements.txt
-	$(PIP) --no-deps --no-build-isolation --editable .
+	bash envs/install.sh $(BIN)/python
 	@touch $@
 
 .venv/installed-%: envs/requirements-%.txt .venv/installed
-	$(PIP) -r envs/requirements.txt -r $<
+	bash envs/install.sh $(BIN)/python $*
 	@touch $@

@@ -14,13 +14,47 @@ include: "workflow/rules/common.smk"
 include: "workflow/rules/data.smk"
 
 
-# Any other file in workflow/rules declares a paper's steps.
-for section in PLAN.sections:
+BUNDLED = {"accp2022", "art2019", "bkt2023", "nig2018", "rt2017", "rt2017_estimation"}
+
+# SETTINGS has the rules files of the papers that the config key `papers` selects.
+if "accp2022" in SETTINGS:
+
+    include: "workflow/rules/accp2022.smk"
+
+
+if "art2019" in SETTINGS:
+
+    include: "workflow/rules/art2019.smk"
+
+
+if "bkt2023" in SETTINGS:
+
+    include: "workflow/rules/bkt2023.smk"
+
+
+if "nig2018" in SETTINGS:
+
+    include: "workflow/rules/nig2018.smk"
+
+
+if "rt2017" in SETTINGS:
+
+    include: "workflow/rules/rt2017.smk"
+
+
+if "rt2017_estimation" in SETTINGS:
+
+    include: "workflow/rules/rt2017_estimation.smk"
+
+
+# A paper that you add is found without a line here.
+for section in sorted(SETTINGS.keys() - BUNDLED):
 
     include: f"workflow/rules/{section}.smk"
 
 
 include: "workflow/rules/steps.smk"
+include: "workflow/rules/targets.smk"
 include: "workflow/rules/report.smk"
 
 
@@ -29,7 +63,8 @@ rule all:
     default_target: True
     input:
         rules.scorecard.output,
-        lambda _: TARGETS.files(PLAN.papers),
+        files_without_data(PAPERS),
+        lambda wildcards: files_with_data(PAPERS),
 
 
 rule everything:

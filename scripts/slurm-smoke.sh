@@ -42,7 +42,7 @@ node_is_idle() {
 start_cluster() {
     local node
     node=$(hostname -s)
-    mkdir "$scratch"/{bin,munge,state,spool}
+    mkdir "$scratch"/{munge,state,spool}
     head -c 128 /dev/urandom >"$scratch/munge/key"
     chmod 600 "$scratch/munge/key"
     munged --foreground --key-file "$scratch/munge/key" --socket "$scratch/munge/socket" \
@@ -73,10 +73,6 @@ MinJobAge=3600
 NodeName=$node NodeAddr=127.0.0.1 CPUs=2 RealMemory=16000
 PartitionName=smoke Nodes=$node Default=YES State=UP
 CONF
-    # The executor drops SLURM_CONF from a job's environment before it calls srun.
-    printf '#!/usr/bin/env bash\nSLURM_CONF=%q exec %q "$@"\n' "$SLURM_CONF" "$(command -v srun)" >"$scratch/bin/srun"
-    chmod +x "$scratch/bin/srun"
-    PATH="$scratch/bin:$PATH"
     slurmctld -D &>"$scratch/slurmctld.log" &
     daemons+=($!)
     slurmd -D &>"$scratch/slurmd.log" &

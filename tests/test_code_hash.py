@@ -5,18 +5,22 @@ from macrorisk.errors import InputError
 
 SOURCES = {
     "__init__": "",
-    "solvers/__init__": 'SOLVERS = {"linear": "macrorisk.solvers.linear", "odd": "macrorisk.solvers.unused"}',
+    "solvers/__init__": 'SOLVERS = {1: "macrorisk.solvers.linear", 2: "macrorisk.solvers.odd:solve"}',
     "solvers/linear": "def solve():\n    import macrorisk.kernels as kernels",
-    "solvers/unused": "",
+    "solvers/odd": "",
     "kernels": "",
     "filters/__init__": 'module = f"macrorisk.filters.{name}"',
     "filters/kalman": "",
     "style": "",
-    "papers/__init__": 'module = f"macrorisk.papers.{paper}.model"',
-    "papers/first/model": "from macrorisk.solvers import solve\nfrom macrorisk.papers import load_model",
-    "papers/first/table": "from macrorisk.papers.first import (\n    model,  # the equations\n)",
+    "papers/__init__": 'module = f"{__name__}.{paper}.model"',
+    "papers/first/model": "from macrorisk.solvers import solve",
+    "papers/first/table": "from . import (\n    model,  # the equations\n)",
     "papers/second/model": "from macrorisk import style\nfrom macrorisk.filters import likelihood",
+    "papers/second/table": "from macrorisk.papers import load_model",
+    "papers/third/table": "notes = Path(__file__).with_name('notes.txt')",
 }
+SOLVING = "kernels papers.first.model solvers solvers.linear solvers.odd"
+FILTERING = "filters filters.kalman papers.second.model style"
 
 
 @pytest.fixture
@@ -30,29 +34,39 @@ def package(tmp_path):
 @pytest.mark.parametrize(
     ("module", "expected"),
     [
-        ("first.table", "kernels papers papers.first.model papers.first.table solvers solvers.linear"),
-        ("second.model", "filters filters.kalman papers.second.model style"),
+        ("first.table", f"{SOLVING} papers.first.table"),
+        ("second.model", FILTERING),
+        ("second.table", f"{SOLVING} {FILTERING} papers papers.second.table"),
     ],
 )
-def test_imports_and_lazy_dispatch_are_followed_but_not_into_another_paper(package, module, expected):
+def test_imports_and_lazy_dispatch_are_followed(package, module, expected):
     found = SourceTree(package).dependencies(f"macrorisk.papers.{module}")
-    assert [name.removeprefix("macrorisk.") for name in found] == expected.split()
+    assert {name.removeprefix("macrorisk.") for name in found} == set(expected.split())
 
 
-def test_the_hash_changes_with_a_dependency_only(package):
+@pytest.mark.parametrize(
+    ("edited", "changed"),
+    [("kernels.py", [True, False, False]), ("papers/third/notes.txt", [False, False, True])],
+)
+def test_the_hash_changes_with_a_dependency_only(package, edited, changed):
     def digests():
-        return [
-            SourceTree(package).digest(f"macrorisk.papers.{name}") for name in ("first.table", "second.model")
-        ]
+        names = ("first.table", "second.model", "third.table")
+        return [SourceTree(package).digest(f"macrorisk.papers.{name}") for name in names]
 
     before = digests()
-    (package / "kernels.py").write_text("FAST = True")
-    assert [old == new for old, new in zip(before, digests(), strict=True)] == [False, True]
+    (package / edited).write_text("FAST = True")
+    assert [old != new for old, new in zip(before, digests(), strict=True)] == changed
 
 
-def test_a_solver_counts_once_the_paper_names_it(package):
-    (package / "papers/first/model.py").write_text("from macrorisk.solvers import solve\nsolve(model, 'odd')")
-    assert "macrorisk.solvers.unused" in SourceTree(package).dependencies("macrorisk.papers.first.table")
+@pytest.mark.parametrize(
+    "line",
+    ["import macrorisk as mr", "import macrorisk", "from macrorisk import solve", "from macrorisk import *"],
+)
+def test_the_public_api_brings_in_every_solver_and_model(tmp_path, line):
+    (tmp_path / "script.py").write_text(line)
+    found = SourceTree().dependencies(tmp_path / "script.py")
+    for part in ("solvers.perturbation.solver", "solvers.global_solver.solver", "papers.nig2018.model"):
+        assert f"macrorisk.{part}" in found
 
 
 def test_a_misspelt_module_is_named(package):

@@ -1,4 +1,4 @@
-"""Atomic writes, and the versioned array container behind every stored format."""
+"""Atomic writes, the versioned array container behind every stored format, and a step's plain products."""
 
 import json
 import os
@@ -12,9 +12,10 @@ from typing import Any
 
 import numpy as np
 
-from macrorisk.errors import StorageError
+from macrorisk.errors import InputError, StorageError
 
 _HEADER = "__header__"
+_PRODUCT_KIND, _PRODUCT_VERSION = "workflow product", 1
 
 
 @contextmanager
@@ -66,3 +67,32 @@ def load_arrays(
             "Upgrade macrorisk."
         )
     return arrays, header["metadata"]
+
+
+def save_value(value: Any, path: Path) -> None:
+    """Save a DataFrame as ``.csv``, a mapping of arrays as ``.npz``, or plain values as ``.json``.
+
+    A DataFrame's index is kept, as columns, only if it is named.
+    """
+    if path.suffix == ".npz":
+        save_arrays(path, _PRODUCT_KIND, _PRODUCT_VERSION, value)
+        return
+    with atomic_write(path) as temporary:
+        if path.suffix == ".csv":
+            value.to_csv(temporary, index=any(value.index.names))
+        elif path.suffix == ".json":
+            text = json.dumps(value, indent=1, ensure_ascii=False, default=lambda array: array.tolist())
+            temporary.write_text(text + "\n", encoding="utf-8")
+        else:
+            raise InputError(f"{path}: a step that returns its result writes .csv, .npz or .json.")
+
+
+def load_value(path: Path) -> Any:
+    """The inverse of `save_value`."""
+    if path.suffix == ".npz":
+        return load_arrays(path, _PRODUCT_KIND, _PRODUCT_VERSION)[0]
+    if path.suffix == ".csv":
+        import pandas as pd
+
+        return pd.read_csv(path)
+    return json.loads(path.read_text(encoding="utf-8"))

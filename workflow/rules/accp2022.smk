@@ -1,152 +1,530 @@
-paper = Paper(
+ACCP = describe_paper(
     "accp2022",
     citation="Andreasen, Caggiano, Castelnuovo and Pellegrino (2022)",
     title="Why Does Risk Matter More in Recessions than in Expansions?",
 )
+ACCP_ESTIMATES = {
+    "benchmark": "<results>/accp2022/estimation/benchmark.csv",
+    "standard": "<results>/accp2022/estimation/standard.csv",
+}
 
 # The VAR
-paper.step(
-    "series",
-    "data:baseline_series",
-    output="series.csv",
-    settings=["sample"],
-    data="fred-md-2018 VXOCLS fred-qd-2018 CNP16OV basu-bundick FEDFUNDS shadow-rate market-return gold CPIAUCSL".split(),
-)
-for name, change in {"evidence": {}, "markup_evidence": {"add": ["markup"]}}.items():
-    paper.step(
-        name,
-        "evidence:with_bands",
-        output=f"{name}.npz",
-        settings=["var"],
-        inputs={"series": "series.csv"},
-        arguments={"change": change},
-        minutes=60,
-    )
-paper.step(
-    "extra_series",
-    "data:robustness_series",
-    output="extra_series.csv",
-    settings=["sample"],
-    data=["GS10", "gsw-yields", "sp500", "pmi", "BAA", "AAA"],
-)
-paper.table(
-    "table1",
-    "var_exhibits:table1",
-    title="Moments of economic activity in the data and in the VARs",
-    settings=["var", "var_moments"],
-    inputs={"series": "series.csv"},
-)
-paper.table(
-    "table2",
-    "var_exhibits:table2",
-    title="Restrictions that identify an uncertainty shock",
-    settings=["var"],
-    inputs={"series": "series.csv", "evidence": "evidence.npz"},
-)
-paper.figure(
-    "figure1",
-    "var_exhibits:figure1",
-    title="Spikes in financial uncertainty",
-    settings=["sample", "var"],
-    inputs={"series": "series.csv"},
-    data=["financial-uncertainty-2018"],
-)
-paper.figure(
-    "figure2",
-    "var_exhibits:figure2",
-    title="Responses to an uncertainty shock in the interacted VAR",
-    settings=[],
-    inputs={"evidence": "evidence.npz"},
-)
-paper.figure(
-    "figure-robustness",
-    "var_exhibits:robustness",
-    title="Robustness checks of the interacted VAR",
-    settings=["var", "robustness"],
-    inputs={"series": "series.csv", "extra": "extra_series.csv"},
-    minutes=60,
-)
+
+
+rule accp2022_series:
+    """The VAR's variables and the external series of its identification."""
+    input:
+        data=sources(
+            "fred-md-2018",
+            "VXOCLS",
+            "fred-qd-2018",
+            "CNP16OV",
+            "basu-bundick",
+            "FEDFUNDS",
+            "shadow-rate",
+            "market-return",
+            "gold",
+            "CPIAUCSL",
+            sample=(earlier(ACCP["sample"][0]), ACCP["sample"][1]),
+        ),
+    output:
+        **product("accp2022/series.csv"),
+    log:
+        "<logs>/accp2022/series.csv.log",
+    benchmark:
+        "<benchmarks>/accp2022/series.csv.tsv"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=10,
+        mem_mb=2000,
+    params:
+        sample=ACCP["sample"],
+    script:
+        "../scripts/accp2022/series.py"
+
+
+rule accp2022_evidence:
+    """The identified set, its responses, and a bootstrap of the median target."""
+    input:
+        series="<results>/accp2022/series.csv",
+    output:
+        **product("accp2022/evidence.npz"),
+    log:
+        "<logs>/accp2022/evidence.npz.log",
+    benchmark:
+        "<benchmarks>/accp2022/evidence.npz.tsv"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=60,
+        mem_mb=2000,
+    params:
+        var=ACCP["var"],
+        change={},
+    script:
+        "../scripts/accp2022/evidence.py"
+
+
+use rule accp2022_evidence as accp2022_markup_evidence with:
+    output:
+        **product("accp2022/markup_evidence.npz"),
+    log:
+        "<logs>/accp2022/markup_evidence.npz.log",
+    benchmark:
+        "<benchmarks>/accp2022/markup_evidence.npz.tsv"
+    params:
+        var=ACCP["var"],
+        change={"add": ["markup"]},
+
+
+rule accp2022_extra_series:
+    """The further series of the robustness checks."""
+    input:
+        data=sources("GS10", "gsw-yields", "sp500", "pmi", "BAA", "AAA", sample=ACCP["sample"]),
+    output:
+        **product("accp2022/extra_series.csv"),
+    log:
+        "<logs>/accp2022/extra_series.csv.log",
+    benchmark:
+        "<benchmarks>/accp2022/extra_series.csv.tsv"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=10,
+        mem_mb=2000,
+    params:
+        sample=ACCP["sample"],
+    script:
+        "../scripts/accp2022/extra_series.py"
+
+
+rule accp2022_table1:
+    """Moments of economic activity in the data and in the VARs."""
+    input:
+        series="<results>/accp2022/series.csv",
+    output:
+        **table("accp2022/table1"),
+    log:
+        "<logs>/accp2022/table1.log",
+    benchmark:
+        "<benchmarks>/accp2022/table1.tsv"
+    group:
+        "exhibits"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=10,
+        mem_mb=2000,
+    params:
+        var=ACCP["var"],
+        var_moments=ACCP["var_moments"],
+    script:
+        "../scripts/accp2022/table1.py"
+
+
+rule accp2022_table2:
+    """Restrictions that identify an uncertainty shock."""
+    input:
+        series="<results>/accp2022/series.csv",
+        evidence="<results>/accp2022/evidence.npz",
+    output:
+        **table("accp2022/table2"),
+    log:
+        "<logs>/accp2022/table2.log",
+    benchmark:
+        "<benchmarks>/accp2022/table2.tsv"
+    group:
+        "exhibits"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=10,
+        mem_mb=2000,
+    params:
+        var=ACCP["var"],
+    script:
+        "../scripts/accp2022/table2.py"
+
+
+rule accp2022_figure1:
+    """Spikes in financial uncertainty."""
+    input:
+        series="<results>/accp2022/series.csv",
+        data=sources("financial-uncertainty-2018", sample=ACCP["sample"]),
+    output:
+        **figure("accp2022/figure1"),
+    log:
+        "<logs>/accp2022/figure1.log",
+    benchmark:
+        "<benchmarks>/accp2022/figure1.tsv"
+    group:
+        "exhibits"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=10,
+        mem_mb=2000,
+    params:
+        events=list(ACCP["var"]["restrictions"]["events"]),
+    script:
+        "../scripts/accp2022/figure1.py"
+
+
+rule accp2022_figure2:
+    """Responses to an uncertainty shock in the interacted VAR."""
+    input:
+        evidence="<results>/accp2022/evidence.npz",
+    output:
+        **figure("accp2022/figure2"),
+    log:
+        "<logs>/accp2022/figure2.log",
+    benchmark:
+        "<benchmarks>/accp2022/figure2.tsv"
+    group:
+        "exhibits"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=10,
+        mem_mb=2000,
+    script:
+        "../scripts/accp2022/figure2.py"
+
+
+rule accp2022_figure_robustness:
+    """Robustness checks of the interacted VAR."""
+    input:
+        series="<results>/accp2022/series.csv",
+        extra="<results>/accp2022/extra_series.csv",
+    output:
+        **figure("accp2022/figure-robustness"),
+    log:
+        "<logs>/accp2022/figure-robustness.log",
+    benchmark:
+        "<benchmarks>/accp2022/figure-robustness.tsv"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=60,
+        mem_mb=2000,
+    params:
+        var=ACCP["var"],
+        robustness=ACCP["robustness"],
+    script:
+        "../scripts/accp2022/figure_robustness.py"
+
 
 # The estimation
-ACCP_ESTIMATES = {name: f"estimation/{name}.csv" for name in ("benchmark", "standard")}
-paper.step(
-    "estimate",
-    "estimator:estimate",
-    output={"estimates": "estimation/{specification}.csv", "search": "estimation/{specification}.json"},
-    constraints={"specification": "|".join(ACCP_ESTIMATES)},
-    settings=["estimation"],
-    inputs={"evidence": "evidence.npz"},
-    estimation=True,
-    minutes=60,
-)
-paper.step(
-    "bootstrap",
-    "estimator:bootstrap",
-    output="estimation/bootstrap/{draw}.json",
-    constraints={"draw": r"\d+"},
-    settings=["estimation"],
-    inputs={"evidence": "evidence.npz", **ACCP_ESTIMATES},
-    estimation=True,
-    minutes=60,
-)
-paper.table(
-    "table3",
-    "estimates:table3",
-    title="Estimated structural parameters",
-    settings=["estimation"],
-    inputs={
-        **{name: f"estimation/{name}.json" for name in ACCP_ESTIMATES},
-        "bootstrap": [
-            f"estimation/bootstrap/{draw}.json" for draw in range(paper.settings["bootstrap_jobs"])
-        ],
-    },
-)
+
+
+rule accp2022_estimate:
+    """Match the VAR's responses and the moments, under one specification."""
+    input:
+        evidence="<results>/accp2022/evidence.npz",
+    output:
+        **product("accp2022/estimation/{specification}.csv"),
+        search="<results>/accp2022/estimation/{specification}.json",
+    log:
+        "<logs>/accp2022/estimation/{specification}.csv.log",
+    benchmark:
+        "<benchmarks>/accp2022/estimation/{specification}.csv.tsv"
+    wildcard_constraints:
+        specification="benchmark|standard",
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=60,
+        mem_mb=2000,
+    params:
+        estimator=ACCP["estimation"],
+        estimation=True,
+    script:
+        "../scripts/accp2022/estimate.py"
+
+
+rule accp2022_bootstrap:
+    """Estimate both specifications on one resampled data set."""
+    input:
+        **ACCP_ESTIMATES,
+        evidence="<results>/accp2022/evidence.npz",
+    output:
+        **product("accp2022/estimation/bootstrap/{draw}.json"),
+    log:
+        "<logs>/accp2022/estimation/bootstrap/{draw}.json.log",
+    benchmark:
+        "<benchmarks>/accp2022/estimation/bootstrap/{draw}.json.tsv"
+    wildcard_constraints:
+        draw=r"\d+",
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=60,
+        mem_mb=2000,
+    params:
+        estimator=ACCP["estimation"],
+        estimation=True,
+    script:
+        "../scripts/accp2022/bootstrap.py"
+
+
+rule accp2022_table3:
+    """Estimated structural parameters."""
+    input:
+        benchmark="<results>/accp2022/estimation/benchmark.json",
+        standard="<results>/accp2022/estimation/standard.json",
+        bootstrap=expand(
+            "<results>/accp2022/estimation/bootstrap/{draw}.json", draw=range(ACCP["bootstrap_jobs"])
+        ),
+    output:
+        **table("accp2022/table3"),
+    log:
+        "<logs>/accp2022/table3.log",
+    benchmark:
+        "<benchmarks>/accp2022/table3.tsv"
+    group:
+        "exhibits"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=10,
+        mem_mb=2000,
+    params:
+        estimator=ACCP["estimation"],
+    script:
+        "../scripts/accp2022/table3.py"
+
 
 # The model
-ACCP_MODEL = {
-    "settings": ["model"],
-    "estimates": {"estimates": ACCP_ESTIMATES["benchmark"], "standard_estimates": ACCP_ESTIMATES["standard"]},
-}
-paper.table(
-    "table4",
-    "fit:table4",
-    title="Unconditional moments in the data and in the model",
-    inputs={"evidence": "evidence.npz"},
-    **ACCP_MODEL,
-)
-paper.figure(
-    "figure3",
-    "fit:figure3",
-    title="Responses in the model and in the VAR",
-    inputs={"evidence": "evidence.npz"},
-    **ACCP_MODEL,
-)
-paper.figure("figure4", "mechanisms:figure4", title="The model's responses in each state", **ACCP_MODEL)
-paper.figure("figure5", "mechanisms:figure5", title="Channels of the state dependence", **ACCP_MODEL)
-paper.figure("figure6", "two_period:figure6", title="Profit of a two-period firm", settings=["two_period"])
-paper.figure("figure7", "mechanisms:figure7", title="Determinants of the upward pricing bias", **ACCP_MODEL)
-paper.figure(
-    "figure8",
-    "fit:figure8",
-    title="The price markup in the model and in the VAR",
-    inputs={"evidence": "markup_evidence.npz"},
-    **ACCP_MODEL,
-)
-paper.figure(
-    "figure9",
-    "mechanisms:figure9",
-    title="Systematic monetary policy in each state",
-    **{**ACCP_MODEL, "settings": ["model", "policy"]},
-)
-paper.table(
-    "table-scaling",
-    "approximations:scaling",
-    title="State dependence under equivalent forms of the equations",
-    **ACCP_MODEL,
-)
-paper.table(
-    "table-accuracy",
-    "approximations:accuracy",
-    title="Euler-equation errors of four approximations",
-    **{**ACCP_MODEL, "settings": ["accuracy"]},
-)
+
+
+rule accp2022_table4:
+    """Unconditional moments in the data and in the model."""
+    input:
+        **if_estimated(estimates=ACCP_ESTIMATES["benchmark"], standard=ACCP_ESTIMATES["standard"]),
+        evidence="<results>/accp2022/evidence.npz",
+    output:
+        **table("accp2022/table4"),
+    log:
+        "<logs>/accp2022/table4.log",
+    benchmark:
+        "<benchmarks>/accp2022/table4.tsv"
+    group:
+        "exhibits"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=10,
+        mem_mb=2000,
+    params:
+        model=ACCP["model"],
+    script:
+        "../scripts/accp2022/table4.py"
+
+
+rule accp2022_figure3:
+    """Responses in the model and in the VAR."""
+    input:
+        **if_estimated(estimates=ACCP_ESTIMATES["benchmark"], standard=ACCP_ESTIMATES["standard"]),
+        evidence="<results>/accp2022/evidence.npz",
+    output:
+        **figure("accp2022/figure3"),
+    log:
+        "<logs>/accp2022/figure3.log",
+    benchmark:
+        "<benchmarks>/accp2022/figure3.tsv"
+    group:
+        "exhibits"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=10,
+        mem_mb=2000,
+    params:
+        model=ACCP["model"],
+    script:
+        "../scripts/accp2022/figure3.py"
+
+
+rule accp2022_figure4:
+    """The model's responses in each state."""
+    input:
+        **if_estimated(estimates=ACCP_ESTIMATES["benchmark"], standard=ACCP_ESTIMATES["standard"]),
+    output:
+        **figure("accp2022/figure4"),
+    log:
+        "<logs>/accp2022/figure4.log",
+    benchmark:
+        "<benchmarks>/accp2022/figure4.tsv"
+    group:
+        "exhibits"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=10,
+        mem_mb=2000,
+    params:
+        model=ACCP["model"],
+    script:
+        "../scripts/accp2022/figure4.py"
+
+
+rule accp2022_figure5:
+    """Channels of the state dependence."""
+    input:
+        **if_estimated(estimates=ACCP_ESTIMATES["benchmark"], standard=ACCP_ESTIMATES["standard"]),
+    output:
+        **figure("accp2022/figure5"),
+    log:
+        "<logs>/accp2022/figure5.log",
+    benchmark:
+        "<benchmarks>/accp2022/figure5.tsv"
+    group:
+        "exhibits"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=10,
+        mem_mb=2000,
+    params:
+        model=ACCP["model"],
+    script:
+        "../scripts/accp2022/figure5.py"
+
+
+rule accp2022_figure6:
+    """Profit of a two-period firm."""
+    output:
+        **figure("accp2022/figure6"),
+    log:
+        "<logs>/accp2022/figure6.log",
+    benchmark:
+        "<benchmarks>/accp2022/figure6.tsv"
+    group:
+        "exhibits"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=10,
+        mem_mb=2000,
+    params:
+        two_period=ACCP["two_period"],
+    script:
+        "../scripts/accp2022/figure6.py"
+
+
+rule accp2022_figure7:
+    """Determinants of the upward pricing bias."""
+    input:
+        **if_estimated(estimates=ACCP_ESTIMATES["benchmark"], standard=ACCP_ESTIMATES["standard"]),
+    output:
+        **figure("accp2022/figure7"),
+    log:
+        "<logs>/accp2022/figure7.log",
+    benchmark:
+        "<benchmarks>/accp2022/figure7.tsv"
+    group:
+        "exhibits"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=10,
+        mem_mb=2000,
+    params:
+        model=ACCP["model"],
+    script:
+        "../scripts/accp2022/figure7.py"
+
+
+rule accp2022_figure8:
+    """The price markup in the model and in the VAR."""
+    input:
+        **if_estimated(estimates=ACCP_ESTIMATES["benchmark"], standard=ACCP_ESTIMATES["standard"]),
+        evidence="<results>/accp2022/markup_evidence.npz",
+    output:
+        **figure("accp2022/figure8"),
+    log:
+        "<logs>/accp2022/figure8.log",
+    benchmark:
+        "<benchmarks>/accp2022/figure8.tsv"
+    group:
+        "exhibits"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=10,
+        mem_mb=2000,
+    params:
+        model=ACCP["model"],
+    script:
+        "../scripts/accp2022/figure8.py"
+
+
+rule accp2022_figure9:
+    """Systematic monetary policy in each state."""
+    input:
+        **if_estimated(estimates=ACCP_ESTIMATES["benchmark"], standard=ACCP_ESTIMATES["standard"]),
+    output:
+        **figure("accp2022/figure9"),
+    log:
+        "<logs>/accp2022/figure9.log",
+    benchmark:
+        "<benchmarks>/accp2022/figure9.tsv"
+    group:
+        "exhibits"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=10,
+        mem_mb=2000,
+    params:
+        model=ACCP["model"],
+        policy=ACCP["policy"],
+    script:
+        "../scripts/accp2022/figure9.py"
+
+
+rule accp2022_table_scaling:
+    """State dependence under equivalent forms of the equations."""
+    input:
+        **if_estimated(estimates=ACCP_ESTIMATES["benchmark"], standard=ACCP_ESTIMATES["standard"]),
+    output:
+        **table("accp2022/table-scaling"),
+    log:
+        "<logs>/accp2022/table-scaling.log",
+    benchmark:
+        "<benchmarks>/accp2022/table-scaling.tsv"
+    group:
+        "exhibits"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=10,
+        mem_mb=2000,
+    params:
+        model=ACCP["model"],
+    script:
+        "../scripts/accp2022/table_scaling.py"
+
+
+rule accp2022_table_accuracy:
+    """Euler-equation errors of four approximations."""
+    input:
+        **if_estimated(estimates=ACCP_ESTIMATES["benchmark"], standard=ACCP_ESTIMATES["standard"]),
+    output:
+        **table("accp2022/table-accuracy"),
+    log:
+        "<logs>/accp2022/table-accuracy.log",
+    benchmark:
+        "<benchmarks>/accp2022/table-accuracy.tsv"
+    group:
+        "exhibits"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=10,
+        mem_mb=2000,
+    params:
+        accuracy=ACCP["accuracy"],
+    script:
+        "../scripts/accp2022/table_accuracy.py"

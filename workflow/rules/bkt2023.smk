@@ -1,117 +1,533 @@
-paper = Paper(
+BKT = describe_paper(
     "bkt2023",
     citation="Bianchi, Kung and Tirskikh (2023)",
     title="The Origins and Effects of Macroeconomic Uncertainty",
 )
+BKT_START, BKT_END = BKT["observables"]["start"], BKT["observables"]["end"]
+BKT_SOURCES = ["fred-qd-2020", "CNP16OV", BKT["observables"]["yields"]]
+BKT_STARTS = ["published", *(f"prior{number + 1}" for number in range(BKT["mode"]["prior_starts"]))]
+BKT_MODES = expand("<results>/bkt2023/modes/{start}.json", start=BKT_STARTS)
 
-BKT_SOURCES = ["fred-qd-2020", "CNP16OV", paper.settings["observables"]["yields"]]
-BKT_UNCERTAINTY = [
-    "policy-uncertainty-three-component",
-    "trade-uncertainty",
-    "macro-uncertainty-2024",
-    "financial-uncertainty-2024",
-    "fred-md-2020",
-    "spf-real-gdp",
-]
-BKT_OBSERVED = {"observables": "observables.csv"}
-BKT_ESTIMATES = {"estimates": "estimates.csv"}
-BKT_STARTS = [
-    "published",
-    *(f"prior{number + 1}" for number in range(paper.settings["mode"]["prior_starts"])),
-]
-BKT_MODES = {"modes": [f"modes/{start}.json" for start in BKT_STARTS]}
 
-paper.step(
-    "observables", "observables:build", output="observables.csv", data=BKT_SOURCES, settings=["observables"]
-)
-paper.step(
-    "mode",
-    "estimation:local_mode",
-    output="modes/{start}.json",
-    inputs=BKT_OBSERVED,
-    settings=["mode"],
-    estimation=True,
-)
-paper.step(
-    "posterior",
-    "estimation:posterior",
-    output="posterior.nc",
-    inputs={**BKT_OBSERVED, **BKT_MODES},
-    settings=["posterior"],
-    estimation=True,
-    threads=paper.settings["threads"],
-    minutes=paper.settings["minutes"],
-)
-paper.step(
-    "estimates",
-    "estimates:posterior_means",
-    output="estimates.csv",
-    inputs={"draws": "posterior.nc"},
-    settings=[],
-)
+rule bkt2023_observables:
+    """The eleven observables."""
+    input:
+        data=sources(*BKT_SOURCES, sample=(earlier(BKT_START), BKT_END)),
+    output:
+        **product("bkt2023/observables.csv"),
+    log:
+        "<logs>/bkt2023/observables.csv.log",
+    benchmark:
+        "<benchmarks>/bkt2023/observables.csv.tsv"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=10,
+        mem_mb=2000,
+    params:
+        observables=BKT["observables"],
+    script:
+        "../scripts/bkt2023/observables.py"
 
-paper.figure(
-    "figure1",
-    "facts:figure1",
-    title="Measures of uncertainty",
-    data=BKT_UNCERTAINTY,
-    settings=["observables"],
-)
-paper.figure(
-    "figure2",
-    "facts:figure2",
-    title="Slope and volatility over the business cycle",
-    data=BKT_SOURCES,
-    settings=["observables", "cycle"],
-)
-paper.table(
-    "table1",
-    "estimates:table1",
-    title="Prior and posterior distributions",
-    inputs={"draws": "posterior.nc", **BKT_MODES},
-    settings=[],
-)
 
-for name, title, settings in [
-    ("figure3", "Probabilities of the high-uncertainty regimes", []),
-    ("figure4", "Actual and fitted series", []),
-    ("figure6", "Fluctuations driven by uncertainty", ["cycle"]),
-]:
-    paper.figure(
-        name, f"history:{name}", title=title, inputs=BKT_OBSERVED, estimates=BKT_ESTIMATES, settings=settings
-    )
+rule bkt2023_mode:
+    """Climb to a local mode of the posterior from one start."""
+    input:
+        observables="<results>/bkt2023/observables.csv",
+    output:
+        **product("bkt2023/modes/{start}.json"),
+    log:
+        "<logs>/bkt2023/modes/{start}.json.log",
+    benchmark:
+        "<benchmarks>/bkt2023/modes/{start}.json.tsv"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=10,
+        mem_mb=2000,
+    params:
+        iterations=BKT["mode"]["iterations"],
+        estimation=True,
+    script:
+        "../scripts/bkt2023/mode.py"
 
-for name, title in [
-    ("figure5", "Uncertainty by regime and horizon"),
-    ("figure8", "Risk wedges behind the responses to uncertainty"),
-    ("figure9", "Risk wedges behind the response of investment"),
-    ("figure10", "Responses to preference and TFP shocks"),
-    ("figure11", "A preference shock and the term premium"),
-]:
-    paper.figure(name, f"responses:{name}", title=title, estimates=BKT_ESTIMATES, settings=["horizon"])
 
-paper.figure(
-    "figure7",
-    "responses:figure7",
-    title="Responses to uncertainty shocks",
-    estimates={**BKT_ESTIMATES, "draws": "posterior.nc"},
-    settings=["horizon", "band_draws"],
-)
+rule bkt2023_posterior:
+    """Markov chains from the highest mode."""
+    input:
+        observables="<results>/bkt2023/observables.csv",
+        modes=BKT_MODES,
+    output:
+        **product("bkt2023/posterior.nc"),
+    log:
+        "<logs>/bkt2023/posterior.nc.log",
+    benchmark:
+        "<benchmarks>/bkt2023/posterior.nc.tsv"
+    conda:
+        ENVIRONMENT
+    threads: BKT["threads"]
+    resources:
+        runtime=BKT["minutes"],
+        mem_mb=2000,
+    params:
+        posterior=BKT["posterior"],
+        estimation=True,
+    script:
+        "../scripts/bkt2023/posterior.py"
 
-for name, title, settings in [
-    ("table2", "Term premia by regime", []),
-    ("table3", "Variance shares, and business cycles due to uncertainty", ["cycle"]),
-    ("table4", "Business cycles due to uncertainty, by risk aversion and price rigidity", ["cycle"]),
-    ("table5", "Nominal and real yield curves", []),
-    ("choices", "Other readings of what the article leaves open", []),
-]:
-    paper.table(name, f"tables:{name}", title=title, estimates=BKT_ESTIMATES, settings=settings)
 
-paper.table(
-    "inflation",
-    "history:price_index",
-    title="The markup shock under three price indexes",
-    data=BKT_SOURCES,
-    settings=["observables"],
-)
-paper.table("modes", "estimates:modes", title="Local modes of the posterior", inputs=BKT_MODES, settings=[])
+rule bkt2023_estimates:
+    """The posterior means, which the exhibits use under `parameters: estimated`."""
+    input:
+        draws="<results>/bkt2023/posterior.nc",
+    output:
+        **product("bkt2023/estimates.csv"),
+    log:
+        "<logs>/bkt2023/estimates.csv.log",
+    benchmark:
+        "<benchmarks>/bkt2023/estimates.csv.tsv"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=10,
+        mem_mb=2000,
+    script:
+        "../scripts/bkt2023/estimates.py"
+
+
+rule bkt2023_figure1:
+    """Measures of uncertainty."""
+    input:
+        data=sources(
+            "policy-uncertainty-three-component",
+            "trade-uncertainty",
+            "macro-uncertainty-2024",
+            "financial-uncertainty-2024",
+            "fred-md-2020",
+            "spf-real-gdp",
+            sample=(BKT_START, BKT_END),
+        ),
+    output:
+        **figure("bkt2023/figure1"),
+    log:
+        "<logs>/bkt2023/figure1.log",
+    benchmark:
+        "<benchmarks>/bkt2023/figure1.tsv"
+    group:
+        "exhibits"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=10,
+        mem_mb=2000,
+    params:
+        first=BKT_START,
+        end=BKT_END,
+    script:
+        "../scripts/bkt2023/figure1.py"
+
+
+rule bkt2023_figure2:
+    """Slope and volatility over the business cycle."""
+    input:
+        data=sources(*BKT_SOURCES, sample=(earlier(BKT_START, 20), BKT_END)),
+    output:
+        **figure("bkt2023/figure2"),
+    log:
+        "<logs>/bkt2023/figure2.log",
+    benchmark:
+        "<benchmarks>/bkt2023/figure2.tsv"
+    group:
+        "exhibits"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=10,
+        mem_mb=2000,
+    params:
+        observables=BKT["observables"],
+        band=BKT["cycle"]["band"],
+    script:
+        "../scripts/bkt2023/figure2.py"
+
+
+rule bkt2023_table1:
+    """Prior and posterior distributions."""
+    input:
+        draws="<results>/bkt2023/posterior.nc",
+        modes=BKT_MODES,
+    output:
+        **table("bkt2023/table1"),
+    log:
+        "<logs>/bkt2023/table1.log",
+    benchmark:
+        "<benchmarks>/bkt2023/table1.tsv"
+    group:
+        "exhibits"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=10,
+        mem_mb=2000,
+    script:
+        "../scripts/bkt2023/table1.py"
+
+
+rule bkt2023_figure3:
+    """Probabilities of the high-uncertainty regimes."""
+    input:
+        **if_estimated(estimates="<results>/bkt2023/estimates.csv"),
+        observables="<results>/bkt2023/observables.csv",
+    output:
+        **figure("bkt2023/figure3"),
+    log:
+        "<logs>/bkt2023/figure3.log",
+    benchmark:
+        "<benchmarks>/bkt2023/figure3.tsv"
+    group:
+        "exhibits"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=10,
+        mem_mb=2000,
+    script:
+        "../scripts/bkt2023/figure3.py"
+
+
+rule bkt2023_figure4:
+    """Actual and fitted series."""
+    input:
+        **if_estimated(estimates="<results>/bkt2023/estimates.csv"),
+        observables="<results>/bkt2023/observables.csv",
+    output:
+        **figure("bkt2023/figure4"),
+    log:
+        "<logs>/bkt2023/figure4.log",
+    benchmark:
+        "<benchmarks>/bkt2023/figure4.tsv"
+    group:
+        "exhibits"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=10,
+        mem_mb=2000,
+    script:
+        "../scripts/bkt2023/figure4.py"
+
+
+rule bkt2023_figure6:
+    """Fluctuations driven by uncertainty."""
+    input:
+        **if_estimated(estimates="<results>/bkt2023/estimates.csv"),
+        observables="<results>/bkt2023/observables.csv",
+    output:
+        **figure("bkt2023/figure6"),
+    log:
+        "<logs>/bkt2023/figure6.log",
+    benchmark:
+        "<benchmarks>/bkt2023/figure6.tsv"
+    group:
+        "exhibits"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=10,
+        mem_mb=2000,
+    params:
+        band=BKT["cycle"]["band"],
+    script:
+        "../scripts/bkt2023/figure6.py"
+
+
+rule bkt2023_figure5:
+    """Uncertainty by regime and horizon."""
+    input:
+        **if_estimated(estimates="<results>/bkt2023/estimates.csv"),
+    output:
+        **figure("bkt2023/figure5"),
+    log:
+        "<logs>/bkt2023/figure5.log",
+    benchmark:
+        "<benchmarks>/bkt2023/figure5.tsv"
+    group:
+        "exhibits"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=10,
+        mem_mb=2000,
+    params:
+        horizon=BKT["horizon"],
+    script:
+        "../scripts/bkt2023/figure5.py"
+
+
+rule bkt2023_figure7:
+    """Responses to uncertainty shocks."""
+    input:
+        **if_estimated(estimates="<results>/bkt2023/estimates.csv", draws="<results>/bkt2023/posterior.nc"),
+    output:
+        **figure("bkt2023/figure7"),
+    log:
+        "<logs>/bkt2023/figure7.log",
+    benchmark:
+        "<benchmarks>/bkt2023/figure7.tsv"
+    group:
+        "exhibits"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=10,
+        mem_mb=2000,
+    params:
+        horizon=BKT["horizon"],
+        band_draws=BKT["band_draws"],
+    script:
+        "../scripts/bkt2023/figure7.py"
+
+
+rule bkt2023_figure8:
+    """Risk wedges behind the responses to uncertainty."""
+    input:
+        **if_estimated(estimates="<results>/bkt2023/estimates.csv"),
+    output:
+        **figure("bkt2023/figure8"),
+    log:
+        "<logs>/bkt2023/figure8.log",
+    benchmark:
+        "<benchmarks>/bkt2023/figure8.tsv"
+    group:
+        "exhibits"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=10,
+        mem_mb=2000,
+    params:
+        horizon=BKT["horizon"],
+    script:
+        "../scripts/bkt2023/figure8.py"
+
+
+rule bkt2023_figure9:
+    """Risk wedges behind the response of investment."""
+    input:
+        **if_estimated(estimates="<results>/bkt2023/estimates.csv"),
+    output:
+        **figure("bkt2023/figure9"),
+    log:
+        "<logs>/bkt2023/figure9.log",
+    benchmark:
+        "<benchmarks>/bkt2023/figure9.tsv"
+    group:
+        "exhibits"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=10,
+        mem_mb=2000,
+    params:
+        horizon=BKT["horizon"],
+    script:
+        "../scripts/bkt2023/figure9.py"
+
+
+rule bkt2023_figure10:
+    """Responses to preference and TFP shocks."""
+    input:
+        **if_estimated(estimates="<results>/bkt2023/estimates.csv"),
+    output:
+        **figure("bkt2023/figure10"),
+    log:
+        "<logs>/bkt2023/figure10.log",
+    benchmark:
+        "<benchmarks>/bkt2023/figure10.tsv"
+    group:
+        "exhibits"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=10,
+        mem_mb=2000,
+    params:
+        horizon=BKT["horizon"],
+    script:
+        "../scripts/bkt2023/figure10.py"
+
+
+rule bkt2023_figure11:
+    """A preference shock and the term premium."""
+    input:
+        **if_estimated(estimates="<results>/bkt2023/estimates.csv"),
+    output:
+        **figure("bkt2023/figure11"),
+    log:
+        "<logs>/bkt2023/figure11.log",
+    benchmark:
+        "<benchmarks>/bkt2023/figure11.tsv"
+    group:
+        "exhibits"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=10,
+        mem_mb=2000,
+    params:
+        horizon=BKT["horizon"],
+    script:
+        "../scripts/bkt2023/figure11.py"
+
+
+rule bkt2023_table2:
+    """Term premia by regime."""
+    input:
+        **if_estimated(estimates="<results>/bkt2023/estimates.csv"),
+    output:
+        **table("bkt2023/table2"),
+    log:
+        "<logs>/bkt2023/table2.log",
+    benchmark:
+        "<benchmarks>/bkt2023/table2.tsv"
+    group:
+        "exhibits"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=10,
+        mem_mb=2000,
+    script:
+        "../scripts/bkt2023/table2.py"
+
+
+rule bkt2023_table3:
+    """Variance shares, and business cycles due to uncertainty."""
+    input:
+        **if_estimated(estimates="<results>/bkt2023/estimates.csv"),
+    output:
+        **table("bkt2023/table3"),
+    log:
+        "<logs>/bkt2023/table3.log",
+    benchmark:
+        "<benchmarks>/bkt2023/table3.tsv"
+    group:
+        "exhibits"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=10,
+        mem_mb=2000,
+    params:
+        cycle=BKT["cycle"],
+    script:
+        "../scripts/bkt2023/table3.py"
+
+
+rule bkt2023_table4:
+    """Business cycles due to uncertainty, by risk aversion and price rigidity."""
+    input:
+        **if_estimated(estimates="<results>/bkt2023/estimates.csv"),
+    output:
+        **table("bkt2023/table4"),
+    log:
+        "<logs>/bkt2023/table4.log",
+    benchmark:
+        "<benchmarks>/bkt2023/table4.tsv"
+    group:
+        "exhibits"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=10,
+        mem_mb=2000,
+    params:
+        cycle=BKT["cycle"],
+    script:
+        "../scripts/bkt2023/table4.py"
+
+
+rule bkt2023_table5:
+    """Nominal and real yield curves."""
+    input:
+        **if_estimated(estimates="<results>/bkt2023/estimates.csv"),
+    output:
+        **table("bkt2023/table5"),
+    log:
+        "<logs>/bkt2023/table5.log",
+    benchmark:
+        "<benchmarks>/bkt2023/table5.tsv"
+    group:
+        "exhibits"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=10,
+        mem_mb=2000,
+    script:
+        "../scripts/bkt2023/table5.py"
+
+
+rule bkt2023_choices:
+    """Other readings of what the article leaves open."""
+    input:
+        **if_estimated(estimates="<results>/bkt2023/estimates.csv"),
+    output:
+        **table("bkt2023/choices"),
+    log:
+        "<logs>/bkt2023/choices.log",
+    benchmark:
+        "<benchmarks>/bkt2023/choices.tsv"
+    group:
+        "exhibits"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=10,
+        mem_mb=2000,
+    script:
+        "../scripts/bkt2023/choices.py"
+
+
+rule bkt2023_inflation:
+    """The markup shock under three price indexes."""
+    input:
+        data=sources(*BKT_SOURCES, sample=(earlier(BKT_START), BKT_END)),
+    output:
+        **table("bkt2023/inflation"),
+    log:
+        "<logs>/bkt2023/inflation.log",
+    benchmark:
+        "<benchmarks>/bkt2023/inflation.tsv"
+    group:
+        "exhibits"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=10,
+        mem_mb=2000,
+    params:
+        observables=BKT["observables"],
+    script:
+        "../scripts/bkt2023/inflation.py"
+
+
+rule bkt2023_modes:
+    """Local modes of the posterior."""
+    input:
+        modes=BKT_MODES,
+    output:
+        **table("bkt2023/modes"),
+    log:
+        "<logs>/bkt2023/modes.log",
+    benchmark:
+        "<benchmarks>/bkt2023/modes.tsv"
+    group:
+        "exhibits"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=10,
+        mem_mb=2000,
+    script:
+        "../scripts/bkt2023/modes.py"

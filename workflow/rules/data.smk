@@ -1,17 +1,32 @@
-import json
+checkpoint fetch_sources:
+    """Download the sources that this run's papers read. What arrives decides which exhibits are skipped.
 
-
-rule fetch_source:
-    """Download a source that is neither cached nor mirrored, or fail saying how to get it."""
+    It enters the graph only if there is something to try, and then in every run. The files go to the cache.
+    """
     output:
-        temp(STORE.cache / "wanted" / "{source}.txt"),
+        temp("<logs>/data/fetched.txt"),
     log:
-        f"{LOGS}/data/{{source}}.log",
+        "<logs>/data/fetch.log",
+    priority: 10
     localrule: True
     conda:
         ENVIRONMENT
-    threads: 1024  # Capped at --cores, so it runs alone and requests stay paced.
     params:
-        settings=lambda wildcards: json.dumps(config["data"]),
+        wanted=lambda wildcards: sources_asked_for(),
+    script:
+        "../scripts/fetch_sources.py"
+
+
+rule fetch_source:
+    """Fail, saying how to get the source, when an exhibit that lacks it is asked for by name."""
+    output:
+        temp(Path(config["data"].get("cache", "data/raw")) / "wanted" / "{source}.txt"),
+    log:
+        "<logs>/data/{source}.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        remedy=lambda wildcards: next(store.shortfall(wildcards.source) for store, missing in absences([wildcards.source]) if missing),
     shell:
-        "python -m macrorisk.data.fetch {params.settings:q} {output:q} {wildcards.source:q} 2>&1 | tee {log:q} >&2"
+        "printf '%s\\n' {params.remedy:q} | tee {log:q} >&2; exit 1"

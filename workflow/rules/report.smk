@@ -1,39 +1,41 @@
 rule scorecard:
     """Score every published number, and write the report."""
     input:
-        lambda _: TARGETS.summary_inputs(PLAN.papers),
+        files_without_data(PAPERS),
+        lambda wildcards: files_with_data(PAPERS),
+        published(PAPERS),
     output:
-        scorecard=report(
-            f"{PLAN.results}/scorecard.csv", caption="../report/scorecard.rst", category="Scorecard"
-        ),
-        report=f"{PLAN.results}/report.html",
+        scorecard=report("<results>/scorecard.csv", caption="../report/scorecard.rst", category="Scorecard"),
+        report="<results>/report.html",
     log:
-        f"{LOGS}/scorecard.log",
+        "<logs>/scorecard.log",
     localrule: True
     conda:
         ENVIRONMENT
     params:
-        contents=lambda _: TARGETS.contents(PLAN.papers),
-    shell:
-        "python -m macrorisk.pipeline.summary {params.contents:q} {output:q} 2>&1 | tee {log:q}"
+        contents=lambda wildcards: contents(PAPERS),
+    script:
+        "../scripts/scorecard.py"
 
 
 use rule scorecard as paper_scorecard with:
     input:
-        lambda wildcards: TARGETS.summary_inputs([wildcards.paper]),
+        lambda wildcards: files_without_data([wildcards.paper]),
+        lambda wildcards: files_with_data([wildcards.paper]),
+        lambda wildcards: published([wildcards.paper]),
     output:
-        scorecard=f"{PLAN.results}/{{paper}}/scorecard.csv",
-        report=f"{PLAN.results}/{{paper}}/report.html",
+        scorecard="<results>/{paper}/scorecard.csv",
+        report="<results>/{paper}/report.html",
     log:
-        f"{LOGS}/{{paper}}/scorecard.log",
+        "<logs>/{paper}/scorecard.log",
     wildcard_constraints:
-        paper="|".join(PLAN.papers),
+        paper="|".join(PAPERS),
     params:
-        contents=lambda wildcards: TARGETS.contents([wildcards.paper]),
+        contents=lambda wildcards: contents([wildcards.paper]),
 
 
 # <paper> is one paper's share of `all`, and <paper>_estimation its share of `everything`.
-for name in PLAN.papers:
+for name in PAPERS:
     for target in (name, f"{name}_estimation"):
 
         rule:
@@ -41,4 +43,9 @@ for name in PLAN.papers:
                 target
             input:
                 expand(rules.paper_scorecard.output, paper=name),
-                lambda _, name=name: TARGETS.files([name]),
+                files_without_data([name]),
+                lambda wildcards, name=name: files_with_data([name]),
+
+
+onerror:
+    report_despite_failures()

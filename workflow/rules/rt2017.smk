@@ -1,157 +1,499 @@
-paper = Paper(
+RT = describe_paper(
     "rt2017",
     citation="Richter and Throckmorton (2017)",
     title="A New Way to Quantify the Effect of Uncertainty",
 )
+RT_SAMPLE = earlier(RT["sample"][0]), RT["sample"][1]  # Growth rates need the quarter before.
+RT_GRIDS = {name: points for name, points in RT["sensitivity"]["grids"].items() if points is not None}
 
 RT_SHARED = ["CNP16OV", "FEDFUNDS", "macro-uncertainty-2018", "financial-uncertainty-2018"]
 RT_VAR = [*RT_SHARED, "AHETPI", "BAA10YM", "tfp", "sp500"]
 RT_ACCOUNTS = ["GDPC1", "GDPDEF", "DNDGRA3M086SBEA", "DSERRA3M086SBEA", "PCND", "PCESV"]
 RT_OBSERVABLES = [*RT_SHARED, "GDPC1-2016", "GDPDEF-2016"]
 
-paper.figure(
-    "figure1",
-    "reduced_form:figure1",
-    title="Responses to macro and financial uncertainty in a VAR",
-    data=[*RT_VAR, *(f"{name}-2016" for name in RT_ACCOUNTS)],
-    settings=["sample"],
-)
-paper.figure(
-    "figure6",
-    "reduced_form:figure6",
-    title="Responses to macro and financial uncertainty in a VAR from 1966",
-    inputs={"figure1": "figure1.csv"},
-    data=[*RT_VAR, *RT_ACCOUNTS],
-    settings=["sample"],
-)
+# What solving, filtering and decomposing an economy ask for.
+if config["scale"] == "paper":
+    RT_THREADS, RT_CAPITAL_THREADS, RT_MINUTES, RT_MEMORY = 16, 16, 240, 8000
+else:
+    RT_THREADS, RT_CAPITAL_THREADS, RT_MINUTES, RT_MEMORY = 1, 2, 10, 2000
 
-RT_CAPITAL = [*RT_OBSERVABLES, "A007RA3Q086SBEA-2016", "FPI-2016"]
-RT_ESTIMATES = {"estimates": "table2.csv"}
-RT_SOLVED = {"solution": "baseline/solution.npz"}
-RT_FILTERED = {"filtered": "baseline/filtered.csv"}
-RT_GRIDS = [name for name, points in paper.settings["sensitivity"]["grids"].items() if points is not None]
-RT_PAPER_SCALE = config["scale"] == "paper"
 
-for economy in ("baseline", "no-zlb", "capital"):
-    capital = economy == "capital"
-    options = {"arguments": {"economy": economy}, "threads": 2 if capital else 1}
-    options |= {"threads": 16, "minutes": 240, "memory_mb": 8000} if RT_PAPER_SCALE else {}
-    inputs = {"solution": f"{economy}/solution.npz"}
-    paper.step(
-        f"{economy}-solution",
-        "economies:solution",
-        output=inputs["solution"],
-        estimates=RT_ESTIMATES,
-        settings=["capital_grid"] if capital else ["grid", "algorithm"],
-        **options,
-    )
-    if economy == "no-zlb":
-        inputs = {**inputs, **RT_FILTERED, "baseline": RT_SOLVED["solution"]}
-    else:
-        paper.step(
-            f"{economy}-filtered",
-            "history:filtered",
-            output=f"{economy}/filtered.csv",
-            inputs=inputs,
-            data=RT_CAPITAL if capital else RT_OBSERVABLES,
-            settings=["sample", "filter"],
-            **options,
-        )
-        inputs = {**inputs, "filtered": f"{economy}/filtered.csv"}
-    paper.step(
-        f"{economy}-decomposition",
-        "history:decomposition",
-        output=f"{economy}/decomposition.csv",
-        inputs=inputs,
-        settings=["decomposition_paths"],
-        **options,
-    )
+rule rt2017_figure1:
+    """Responses to macro and financial uncertainty in a VAR."""
+    input:
+        data=sources(*RT_VAR, *expand("{name}-2016", name=RT_ACCOUNTS), sample=RT["sample"]),
+    output:
+        **figure("rt2017/figure1"),
+    log:
+        "<logs>/rt2017/figure1.log",
+    benchmark:
+        "<benchmarks>/rt2017/figure1.tsv"
+    group:
+        "exhibits"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=10,
+        mem_mb=2000,
+    params:
+        sample=RT["sample"],
+    script:
+        "../scripts/rt2017/figure1.py"
+
+
+rule rt2017_figure6:
+    """Responses to macro and financial uncertainty in a VAR from 1966."""
+    input:
+        figure1="<results>/rt2017/figure1.csv",
+        data=sources(*RT_VAR, *RT_ACCOUNTS, sample=("1966Q2", RT["sample"][1])),
+    output:
+        **figure("rt2017/figure6"),
+    log:
+        "<logs>/rt2017/figure6.log",
+    benchmark:
+        "<benchmarks>/rt2017/figure6.tsv"
+    group:
+        "exhibits"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=10,
+        mem_mb=2000,
+    params:
+        end=RT["sample"][1],
+    script:
+        "../scripts/rt2017/figure6.py"
+
+
+rule rt2017_baseline_solution:
+    """The global solution of one economy."""
+    input:
+        **if_estimated(estimates="<results>/rt2017/table2.csv"),
+    output:
+        **product("rt2017/baseline/solution.npz"),
+    log:
+        "<logs>/rt2017/baseline/solution.npz.log",
+    benchmark:
+        "<benchmarks>/rt2017/baseline/solution.npz.tsv"
+    conda:
+        ENVIRONMENT
+    threads: RT_THREADS
+    resources:
+        runtime=RT_MINUTES,
+        mem_mb=RT_MEMORY,
+    params:
+        economy="baseline",
+        grid=RT["grid"],
+        algorithm=RT["algorithm"],
+    script:
+        "../scripts/rt2017/solution.py"
+
+
+use rule rt2017_baseline_solution as rt2017_no_zlb_solution with:
+    output:
+        **product("rt2017/no-zlb/solution.npz"),
+    log:
+        "<logs>/rt2017/no-zlb/solution.npz.log",
+    benchmark:
+        "<benchmarks>/rt2017/no-zlb/solution.npz.tsv"
+    params:
+        economy="no-zlb",
+        grid=RT["grid"],
+        algorithm=RT["algorithm"],
+
+
+use rule rt2017_baseline_solution as rt2017_capital_solution with:
+    output:
+        **product("rt2017/capital/solution.npz"),
+    log:
+        "<logs>/rt2017/capital/solution.npz.log",
+    benchmark:
+        "<benchmarks>/rt2017/capital/solution.npz.tsv"
+    threads: RT_CAPITAL_THREADS
+    params:
+        economy="capital",
+        grid=RT["capital_grid"],
+        algorithm="factored",
+
+
+rule rt2017_baseline_filtered:
+    """The filtered history of one economy, in independent runs."""
+    input:
+        solution="<results>/rt2017/baseline/solution.npz",
+        data=sources(*RT_OBSERVABLES, sample=RT_SAMPLE),
+    output:
+        **product("rt2017/baseline/filtered.csv"),
+    log:
+        "<logs>/rt2017/baseline/filtered.csv.log",
+    benchmark:
+        "<benchmarks>/rt2017/baseline/filtered.csv.tsv"
+    conda:
+        ENVIRONMENT
+    threads: RT_THREADS
+    resources:
+        runtime=RT_MINUTES,
+        mem_mb=RT_MEMORY,
+    params:
+        economy="baseline",
+        sample=RT["sample"],
+        filter=RT["filter"],
+    script:
+        "../scripts/rt2017/filtered.py"
+
+
+use rule rt2017_baseline_filtered as rt2017_capital_filtered with:
+    input:
+        solution="<results>/rt2017/capital/solution.npz",
+        data=sources(*RT_OBSERVABLES, "A007RA3Q086SBEA-2016", "FPI-2016", sample=RT_SAMPLE),
+    output:
+        **product("rt2017/capital/filtered.csv"),
+    log:
+        "<logs>/rt2017/capital/filtered.csv.log",
+    benchmark:
+        "<benchmarks>/rt2017/capital/filtered.csv.tsv"
+    threads: RT_CAPITAL_THREADS
+    params:
+        economy="capital",
+        sample=RT["sample"],
+        filter=RT["filter"],
+
+
+rule rt2017_baseline_decomposition:
+    """The Euler decomposition of one economy along the filtered history."""
+    input:
+        solution="<results>/rt2017/baseline/solution.npz",
+        filtered="<results>/rt2017/baseline/filtered.csv",
+    output:
+        **product("rt2017/baseline/decomposition.csv"),
+    log:
+        "<logs>/rt2017/baseline/decomposition.csv.log",
+    benchmark:
+        "<benchmarks>/rt2017/baseline/decomposition.csv.tsv"
+    conda:
+        ENVIRONMENT
+    threads: RT_THREADS
+    resources:
+        runtime=RT_MINUTES,
+        mem_mb=RT_MEMORY,
+    params:
+        economy="baseline",
+        iterated=True,
+        paths=RT["decomposition_paths"],
+    script:
+        "../scripts/rt2017/decomposition.py"
+
+
+# The twin is put in the baseline's states, reached by the baseline's shocks.
+use rule rt2017_baseline_decomposition as rt2017_no_zlb_decomposition with:
+    input:
+        solution="<results>/rt2017/no-zlb/solution.npz",
+        filtered="<results>/rt2017/baseline/filtered.csv",
+        filtered_by="<results>/rt2017/baseline/solution.npz",
+    output:
+        **product("rt2017/no-zlb/decomposition.csv"),
+    log:
+        "<logs>/rt2017/no-zlb/decomposition.csv.log",
+    benchmark:
+        "<benchmarks>/rt2017/no-zlb/decomposition.csv.tsv"
+    params:
+        economy="no-zlb",
+        iterated=False,
+        paths=RT["decomposition_paths"],
+
+
+use rule rt2017_baseline_decomposition as rt2017_capital_decomposition with:
+    input:
+        solution="<results>/rt2017/capital/solution.npz",
+        filtered="<results>/rt2017/capital/filtered.csv",
+    output:
+        **product("rt2017/capital/decomposition.csv"),
+    log:
+        "<logs>/rt2017/capital/decomposition.csv.log",
+    benchmark:
+        "<benchmarks>/rt2017/capital/decomposition.csv.tsv"
+    threads: RT_CAPITAL_THREADS
+    params:
+        economy="capital",
+        iterated=False,
+        paths=RT["decomposition_paths"],
+
 
 for grid in RT_GRIDS:
-    paper.step(
-        f"grid-{grid}",
-        "sensitivity:on_grid",
-        output=f"grids/{grid}.csv",
-        arguments={"grid": grid},
-        data=RT_OBSERVABLES,
-        estimates=RT_ESTIMATES,
-        settings=["sample", "sensitivity"],
-    )
 
-paper.table(
-    "table1",
-    "calibration:table1",
-    title="Calibrated parameters and measurement errors",
-    data=[*RT_OBSERVABLES, "tfp"],
-    settings=["sample"],
-)
-paper.figure(
-    "figure2",
-    "decomposition:figure2",
-    title="Filtered decomposition of the effects on current consumption",
-    inputs={economy: f"{economy}/decomposition.csv" for economy in ("baseline", "no-zlb")},
-    settings=[],
-)
-paper.figure(
-    "figure3",
-    "responses:figure3",
-    title="Impulse responses at and away from the ZLB",
-    inputs={**RT_SOLVED, **RT_FILTERED, "decomposition": "baseline/decomposition.csv"},
-    settings=["response_paths"],
-)
-paper.figure(
-    "figure4",
-    "filtered_series:figure4",
-    title="Uncertainty in the data, and its sources in the model",
-    inputs={**RT_SOLVED, **RT_FILTERED},
-    data=RT_OBSERVABLES,
-    settings=["sample"],
-)
-paper.figure(
-    "figure5",
-    "decomposition:figure5",
-    title="Filtered decomposition in the model with capital",
-    inputs={economy: f"{economy}/decomposition.csv" for economy in ("baseline", "capital")},
-    settings=[],
-)
-paper.figure(
-    "figure7",
-    "accuracy:figure7",
-    title="Errors in the Euler equation and the Phillips curve",
-    inputs=RT_SOLVED,
-    settings=["error_points"],
-)
-paper.figure(
-    "figure10",
-    "filtered_series:figure10",
-    title="Data and filtered observables",
-    inputs=RT_FILTERED,
-    data=RT_OBSERVABLES,
-    settings=["sample"],
-)
-paper.figure("figure11", "filtered_series:figure11", title="Filtered shocks", inputs=RT_FILTERED, settings=[])
-paper.table(
-    "table3",
-    "moments:table3",
-    title="Unconditional moments",
-    inputs=RT_SOLVED,
-    data=RT_OBSERVABLES,
-    estimates={"draws": "posterior.nc"},
-    settings=["sample", "grid", "simulations", "posterior_draws"],
-    minutes=120 if RT_PAPER_SCALE else 10,
-    memory_mb=8000 if RT_PAPER_SCALE else 2000,
-)
-paper.table(
-    "euler-terms",
-    "decomposition:euler_terms",
-    title="The Euler decomposition as printed and as iterated",
-    inputs={"baseline": "baseline/decomposition.csv"},
-    settings=[],
-)
-paper.table(
-    "grid-sensitivity",
-    "sensitivity:grid_sensitivity",
-    title="Sensitivity of the headline numbers to the grid",
-    inputs={"grids": [f"grids/{grid}.csv" for grid in RT_GRIDS]},
-    settings=[],
-)
+    rule:
+        """Solve, simulate, filter and decompose on one of the grids that the settings name."""
+        name:
+            f"rt2017_grid_{grid}".replace("-", "_")
+        input:
+            **if_estimated(estimates="<results>/rt2017/table2.csv"),
+            data=sources(*RT_OBSERVABLES, sample=RT_SAMPLE),
+        output:
+            **product(f"rt2017/grids/{grid}.csv"),
+        log:
+            f"<logs>/rt2017/grids/{grid}.csv.log",
+        benchmark:
+            f"<benchmarks>/rt2017/grids/{grid}.csv.tsv"
+        conda:
+            ENVIRONMENT
+        resources:
+            runtime=10,
+            mem_mb=2000,
+        params:
+            grid=grid,
+            sample=RT["sample"],
+            sensitivity=RT["sensitivity"],
+        script:
+            "../scripts/rt2017/on_grid.py"
+
+
+rule rt2017_table1:
+    """Calibrated parameters and measurement errors."""
+    input:
+        data=sources(*RT_OBSERVABLES, "tfp", sample=RT_SAMPLE),
+    output:
+        **table("rt2017/table1"),
+    log:
+        "<logs>/rt2017/table1.log",
+    benchmark:
+        "<benchmarks>/rt2017/table1.tsv"
+    group:
+        "exhibits"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=10,
+        mem_mb=2000,
+    params:
+        sample=RT["sample"],
+    script:
+        "../scripts/rt2017/table1.py"
+
+
+rule rt2017_figure2:
+    """Filtered decomposition of the effects on current consumption."""
+    input:
+        baseline="<results>/rt2017/baseline/decomposition.csv",
+        no_zlb="<results>/rt2017/no-zlb/decomposition.csv",
+    output:
+        **figure("rt2017/figure2"),
+    log:
+        "<logs>/rt2017/figure2.log",
+    benchmark:
+        "<benchmarks>/rt2017/figure2.tsv"
+    group:
+        "exhibits"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=10,
+        mem_mb=2000,
+    script:
+        "../scripts/rt2017/figure2.py"
+
+
+rule rt2017_figure3:
+    """Impulse responses at and away from the ZLB."""
+    input:
+        solution="<results>/rt2017/baseline/solution.npz",
+        filtered="<results>/rt2017/baseline/filtered.csv",
+        decomposition="<results>/rt2017/baseline/decomposition.csv",
+    output:
+        **figure("rt2017/figure3"),
+    log:
+        "<logs>/rt2017/figure3.log",
+    benchmark:
+        "<benchmarks>/rt2017/figure3.tsv"
+    group:
+        "exhibits"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=10,
+        mem_mb=2000,
+    params:
+        paths=RT["response_paths"],
+    script:
+        "../scripts/rt2017/figure3.py"
+
+
+rule rt2017_figure4:
+    """Uncertainty in the data, and its sources in the model."""
+    input:
+        solution="<results>/rt2017/baseline/solution.npz",
+        filtered="<results>/rt2017/baseline/filtered.csv",
+        data=sources(*RT_OBSERVABLES, sample=RT_SAMPLE),
+    output:
+        **figure("rt2017/figure4"),
+    log:
+        "<logs>/rt2017/figure4.log",
+    benchmark:
+        "<benchmarks>/rt2017/figure4.tsv"
+    group:
+        "exhibits"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=10,
+        mem_mb=2000,
+    params:
+        sample=RT["sample"],
+    script:
+        "../scripts/rt2017/figure4.py"
+
+
+rule rt2017_figure5:
+    """Filtered decomposition in the model with capital."""
+    input:
+        baseline="<results>/rt2017/baseline/decomposition.csv",
+        capital="<results>/rt2017/capital/decomposition.csv",
+    output:
+        **figure("rt2017/figure5"),
+    log:
+        "<logs>/rt2017/figure5.log",
+    benchmark:
+        "<benchmarks>/rt2017/figure5.tsv"
+    group:
+        "exhibits"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=10,
+        mem_mb=2000,
+    script:
+        "../scripts/rt2017/figure5.py"
+
+
+rule rt2017_figure7:
+    """Errors in the Euler equation and the Phillips curve."""
+    input:
+        solution="<results>/rt2017/baseline/solution.npz",
+    output:
+        **figure("rt2017/figure7"),
+    log:
+        "<logs>/rt2017/figure7.log",
+    benchmark:
+        "<benchmarks>/rt2017/figure7.tsv"
+    group:
+        "exhibits"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=10,
+        mem_mb=2000,
+    params:
+        error_points=RT["error_points"],
+    script:
+        "../scripts/rt2017/figure7.py"
+
+
+rule rt2017_figure10:
+    """Data and filtered observables."""
+    input:
+        filtered="<results>/rt2017/baseline/filtered.csv",
+        data=sources(*RT_OBSERVABLES, sample=RT_SAMPLE),
+    output:
+        **figure("rt2017/figure10"),
+    log:
+        "<logs>/rt2017/figure10.log",
+    benchmark:
+        "<benchmarks>/rt2017/figure10.tsv"
+    group:
+        "exhibits"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=10,
+        mem_mb=2000,
+    params:
+        sample=RT["sample"],
+    script:
+        "../scripts/rt2017/figure10.py"
+
+
+rule rt2017_figure11:
+    """Filtered shocks."""
+    input:
+        filtered="<results>/rt2017/baseline/filtered.csv",
+    output:
+        **figure("rt2017/figure11"),
+    log:
+        "<logs>/rt2017/figure11.log",
+    benchmark:
+        "<benchmarks>/rt2017/figure11.tsv"
+    group:
+        "exhibits"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=10,
+        mem_mb=2000,
+    script:
+        "../scripts/rt2017/figure11.py"
+
+
+rule rt2017_table3:
+    """Unconditional moments."""
+    input:
+        **if_estimated(draws="<results>/rt2017/posterior.nc"),
+        solution="<results>/rt2017/baseline/solution.npz",
+        data=sources(*RT_OBSERVABLES, sample=RT_SAMPLE),
+    output:
+        **table("rt2017/table3"),
+    log:
+        "<logs>/rt2017/table3.log",
+    benchmark:
+        "<benchmarks>/rt2017/table3.tsv"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=120 if config["scale"] == "paper" else 10,
+        mem_mb=RT_MEMORY,
+    params:
+        sample=RT["sample"],
+        grid=RT["grid"],
+        simulations=RT["simulations"],
+        posterior_draws=RT["posterior_draws"],
+    script:
+        "../scripts/rt2017/table3.py"
+
+
+rule rt2017_euler_terms:
+    """The Euler decomposition as printed and as iterated."""
+    input:
+        baseline="<results>/rt2017/baseline/decomposition.csv",
+    output:
+        **table("rt2017/euler-terms"),
+    log:
+        "<logs>/rt2017/euler-terms.log",
+    benchmark:
+        "<benchmarks>/rt2017/euler-terms.tsv"
+    group:
+        "exhibits"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=10,
+        mem_mb=2000,
+    script:
+        "../scripts/rt2017/euler_terms.py"
+
+
+rule rt2017_grid_sensitivity:
+    """Sensitivity of the headline numbers to the grid."""
+    input:
+        grids=expand("<results>/rt2017/grids/{grid}.csv", grid=list(RT_GRIDS)),
+    output:
+        **table("rt2017/grid-sensitivity"),
+    log:
+        "<logs>/rt2017/grid-sensitivity.log",
+    benchmark:
+        "<benchmarks>/rt2017/grid-sensitivity.tsv"
+    group:
+        "exhibits"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=10,
+        mem_mb=2000,
+    script:
+        "../scripts/rt2017/grid_sensitivity.py"

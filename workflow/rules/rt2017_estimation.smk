@@ -1,38 +1,94 @@
-paper = Paper("rt2017_estimation")
+RT_ESTIMATION = SETTINGS["rt2017_estimation"]
+RT_ESTIMATION_SAMPLE = earlier(RT_ESTIMATION["sample"][0]), RT_ESTIMATION["sample"][1]
+RT_SAMPLER = ["sampler", RT_ESTIMATION["sampler"], "filters", "combine", "surrogate", "ranks"]
 
-RT_SAMPLER = ["sampler", paper.settings["sampler"], "filters", "combine", "surrogate"]
 
-paper.step(
-    "posterior",
-    "estimation:posterior",
-    output="posterior.nc",
-    data=RT_OBSERVABLES,
-    settings=["sample", "likelihood", "ranks", *RT_SAMPLER],
-    estimation=True,
-    threads=paper.settings["threads"] if paper.settings["ranks"] == 1 else 1,
-    ranks=paper.settings["ranks"],
-    memory_mb=1500,
-    minutes=paper.settings["minutes"],
-)
-paper.table(
-    "table2",
-    "estimation_exhibits:table2",
-    title="Prior and posterior distributions",
-    inputs={"draws": "posterior.nc"},
-    data=RT_OBSERVABLES,
-    settings=["sample"],
-)
-paper.figure(
-    "figure8",
-    "estimation_exhibits:figure8",
-    title="Traces of the posterior draws",
-    inputs={"draws": "posterior.nc"},
-    settings=[],
-)
-paper.figure(
-    "figure9",
-    "estimation_exhibits:figure9",
-    title="Prior and posterior densities",
-    inputs={"draws": "posterior.nc"},
-    settings=[],
-)
+rule rt2017_posterior:
+    """Sample the baseline model's posterior. MPI ranks need a launcher, and so `shell`."""
+    input:
+        data=sources(*RT_OBSERVABLES, sample=RT_ESTIMATION_SAMPLE),
+    output:
+        **product("rt2017/posterior.nc"),
+    log:
+        "<logs>/rt2017/posterior.nc.log",
+    benchmark:
+        "<benchmarks>/rt2017/posterior.nc.tsv"
+    conda:
+        ENVIRONMENT
+    threads: RT_ESTIMATION["threads"] if RT_ESTIMATION["ranks"] == 1 else 1
+    resources:
+        **for_ranks(RT_ESTIMATION["ranks"], mem_mb=1500),
+        runtime=RT_ESTIMATION["minutes"],
+    params:
+        **{key: RT_ESTIMATION[key] for key in ("sample", "likelihood", *RT_SAMPLER)},
+        estimation=True,
+        launcher=launcher,
+        script=f"{workflow.basedir}/workflow/scripts/rt2017/posterior.py",
+    shell:
+        "{params.launcher} python {params.script:q} {params.job:q} 2>&1 | tee {log:q} >&2"
+
+
+rule rt2017_table2:
+    """Prior and posterior distributions."""
+    input:
+        draws="<results>/rt2017/posterior.nc",
+        data=sources(*RT_OBSERVABLES, sample=RT_ESTIMATION_SAMPLE),
+    output:
+        **table("rt2017/table2"),
+    log:
+        "<logs>/rt2017/table2.log",
+    benchmark:
+        "<benchmarks>/rt2017/table2.tsv"
+    group:
+        "exhibits"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=10,
+        mem_mb=2000,
+    params:
+        sample=RT_ESTIMATION["sample"],
+    script:
+        "../scripts/rt2017/table2.py"
+
+
+rule rt2017_figure8:
+    """Traces of the posterior draws."""
+    input:
+        draws="<results>/rt2017/posterior.nc",
+    output:
+        **figure("rt2017/figure8"),
+    log:
+        "<logs>/rt2017/figure8.log",
+    benchmark:
+        "<benchmarks>/rt2017/figure8.tsv"
+    group:
+        "exhibits"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=10,
+        mem_mb=2000,
+    script:
+        "../scripts/rt2017/figure8.py"
+
+
+rule rt2017_figure9:
+    """Prior and posterior densities."""
+    input:
+        draws="<results>/rt2017/posterior.nc",
+    output:
+        **figure("rt2017/figure9"),
+    log:
+        "<logs>/rt2017/figure9.log",
+    benchmark:
+        "<benchmarks>/rt2017/figure9.tsv"
+    group:
+        "exhibits"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=10,
+        mem_mb=2000,
+    script:
+        "../scripts/rt2017/figure9.py"

@@ -1,36 +1,49 @@
-# One rule, named <paper>_<step>, for each step that a paper's file declared.
-for step in PLAN.steps:
+# The adapter for an added paper in the declared form of version 0.1: a rule for each `paper.step(...)`,
+# `paper.table(...)` and `paper.figure(...)`. No bundled paper uses it.
+for step in DECLARED_STEPS:
+    if step.kind == "step":
+        files = step.paths(step.output)
+        stem = next(iter(files.values())).removeprefix("<results>/")
+        files["record"] = record_of(stem)
+    else:
+        stem = f"{step.paper}/{step.name}"
+        files = table(stem) if step.kind == "table" else figure(stem)
+    short = step.kind != "step" and not step.estimation and step.minutes <= 10 and step.ranks == 1
+    rule_name = f"{step.paper}_{step.name}".replace("-", "_")
 
     rule:
         name:
-            step.rule
+            rule_name
         input:
-            PLAN.inputs(step),
-            lambda _, step=step: TARGETS.data_files(step),
+            **step.paths(step.inputs),
+            **if_estimated(**step.paths(step.estimates)),
+            data=sources(*step.data) if step.data else [],
         output:
-            outputs_of(step),
+            **files,
         log:
-            PLAN.log(step),
+            f"<logs>/{stem}.log",
+        benchmark:
+            f"<benchmarks>/{stem}.tsv"
         wildcard_constraints:
             **step.constraints,
         group:
-            PLAN.group(step)
+            "exhibits" if short else None
         conda:
             ENVIRONMENT
         threads: step.threads
         resources:
-            **PLAN.resources(step),
+            **for_ranks(step.ranks, step.memory_mb if step.ranks == 1 else -(-step.memory_mb // step.threads)),
+            runtime=step.minutes,
         params:
-            job=lambda wildcards, step=step: PLAN.job(step, wildcards),
-            # Taking `input` keeps this from causing reruns: what counts is the files, which are inputs.
-            data=lambda _, input: json.dumps(config["data"]),
-            title=lambda _, step=step: step.title,
-            # The command is the same text for every rule: Snakemake evaluates it late, after the loop.
-            launcher=lambda _, resources: (
-                f"{resources.mpi} -n {resources.tasks}" if resources.get("mpi") else ""
-            ),
+            function=step.function,
+            arguments=dict(step.arguments),
+            settings=step.settings,
+            estimation=step.estimation,
+            launcher=launcher,
             # An estimation shows its progress; any other job shows its log only if it fails.
             echo=">&2" if step.estimation else "> /dev/null",
         shell:
-            "{params.launcher} python -m macrorisk.pipeline {params.job:q} {params.data:q} {threads} {output:q}"
-            " {input:q} 2>&1 | tee {log:q} {params.echo} || (tail -n 25 {log:q} >&2; exit 1)"
+            "{params.launcher} python -m macrorisk.pipeline.declared {params.job:q} 2>&1"
+            " | tee {log:q} {params.echo} || (tail -n 25 {log:q} >&2; exit 1)"
+
+    workflow.get_rule(rule_name).docstring = f"{step.title}."

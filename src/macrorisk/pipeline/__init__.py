@@ -1,4 +1,4 @@
-"""The link between Snakemake and the library: settings, the plan of rules, and the job runner.
+"""What the Snakefile and its scripts share: settings, a view of the rules, and the running of one job.
 
 The Snakefile imports this package, so it keeps clear of pandas and numba at import time.
 """

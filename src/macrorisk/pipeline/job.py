@@ -1,25 +1,24 @@
-"""What a rule's function is given."""
+"""One job as its script sees it: inputs to load, settings and data to pass on, and a result to save."""
 
 import csv
-import hashlib
-import json
+import time
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from macrorisk.data.store import DataStore
 from macrorisk.errors import InputError
-
-if TYPE_CHECKING:
-    from macrorisk.data.store import DataStore
-
-_ARRAYS_KIND, _ARRAYS_VERSION = "workflow product", 1
+from macrorisk.reporting.records import DataUsed, with_upstream, write_record
+from macrorisk.seeds import seed_for
+from macrorisk.storage import load_value, save_value
 
 
 @dataclass(frozen=True)
 class Job:
-    """One run of one step. Every field has a default, so a test can call a step's function directly."""
+    """Made by `macrorisk.pipeline.running.start`. Every field has a default, for tests."""
 
     settings: dict[str, Any] = field(default_factory=dict)
+    """The rule's params."""
     inputs: dict[str, Any] = field(default_factory=dict)
     """A path, or a list of paths, under each name that the rule declares."""
     outputs: dict[str, Path] = field(default_factory=dict)
@@ -28,8 +27,11 @@ class Job:
     scale: str = "laptop"
     threads: int = 1
     code: str = ""
-    """The hash of the step's module and its imports, fit to key a checkpoint."""
-    store: "DataStore | None" = None
+    """The hash of the script and its imports, fit to key a checkpoint."""
+    store: DataStore | None = None
+    provenance: dict[str, Any] = field(default_factory=dict)
+    """What the graph knows of the job; see `macrorisk.pipeline.graph.Graph.track`."""
+    started: float = field(default_factory=time.perf_counter)
 
     @property
     def output(self) -> Path:
@@ -37,61 +39,56 @@ class Job:
         return next(iter(self.outputs.values()))
 
     @property
-    def data(self) -> "DataStore":
+    def data(self) -> DataStore:
         if self.store is None:
-            raise InputError("this step reads data, so its rule must name them in data=[...].")
+            raise InputError("this step reads data, so its rule must name the sources among its inputs.")
         return self.store
 
     @property
     def parameters(self) -> dict[str, float]:
-        """Changes to the published parameters: none, unless the config says ``parameters: estimated``.
+        """Changes to the published parameters: the input ``estimates``, under ``parameters: estimated``."""
+        return self.means("estimates")
 
-        They come from the columns ``parameter`` and ``mean`` of the input named ``estimates``.
-        """
-        if "estimates" not in self.inputs:
+    def means(self, name: str) -> dict[str, float]:
+        """The columns ``parameter`` and ``mean`` of an input; empty if the job has no such input."""
+        if name not in self.inputs:
             return {}
-        with self.inputs["estimates"].open(encoding="utf-8", newline="") as file:
+        with self.inputs[name].open(encoding="utf-8", newline="") as file:
             return {row["parameter"]: float(row["mean"]) for row in csv.DictReader(file)}
 
     def seed_for(self, *labels: object) -> int:
-        """A 31-bit seed that depends only on the run's seed and ``labels``, for independent streams."""
-        digest = hashlib.sha256(json.dumps([self.seed, *map(str, labels)]).encode()).digest()
-        return int.from_bytes(digest[:4], "big") >> 1
+        return seed_for(self.seed, *labels)
 
     def load(self, name: str) -> Any:
-        """Read an input as the runner saved it; a list of files gives a list."""
+        """Read a ``.csv``, ``.npz`` or ``.json`` input as `save` wrote it; a list of files gives a list."""
         paths = self.inputs[name]
         return [load_value(path) for path in paths] if isinstance(paths, list) else load_value(paths)
 
+    def save(self, result: Any) -> None:
+        """Write ``result`` to the outputs, then its record. Several outputs take a dict by name."""
+        made, shown = self.provenance, {}
+        used = with_upstream(self._data_used(), made["upstream"])
+        if made["kind"]:
+            if made["kind"] not in (kind.__name__ for kind in type(result).__mro__):
+                raise InputError(f"{made['function']} must return a {made['kind']}.")
+            shown = result.save(self.outputs, made["title"], used)
+        elif result is not None:
+            for name, value in (
+                result if len(self.outputs) > 1 else {next(iter(self.outputs)): result}
+            ).items():
+                # A solution or a posterior saves itself.
+                getattr(type(value), "save", save_value)(value, self.outputs[name])
+        facts = {key: made[key] for key in ("function", "scale", "parameters", "seed", "code")}
+        facts |= {"settings": self.settings, "parameter_values": self.parameters, **used}
+        write_record(made["record"], facts | {"seconds": round(time.perf_counter() - self.started, 2)}, shown)
 
-def save_value(value: Any, path: Path) -> None:
-    """Save a DataFrame as ``.csv``, a mapping of arrays as ``.npz``, or plain values as ``.json``.
-
-    A DataFrame's index is kept, as columns, only if it is named.
-    """
-    from macrorisk.storage import atomic_write, save_arrays
-
-    if path.suffix == ".npz":
-        save_arrays(path, _ARRAYS_KIND, _ARRAYS_VERSION, value)
-        return
-    with atomic_write(path) as temporary:
-        if path.suffix == ".csv":
-            value.to_csv(temporary, index=any(value.index.names))
-        elif path.suffix == ".json":
-            text = json.dumps(value, indent=1, ensure_ascii=False, default=lambda array: array.tolist())
-            temporary.write_text(text + "\n", encoding="utf-8")
-        else:
-            raise InputError(f"{path}: a step that returns its result writes .csv, .npz or .json.")
-
-
-def load_value(path: Path) -> Any:
-    """The inverse of `save_value`."""
-    if path.suffix == ".npz":
-        from macrorisk.storage import load_arrays
-
-        return load_arrays(path, _ARRAYS_KIND, _ARRAYS_VERSION)[0]
-    if path.suffix == ".csv":
-        import pandas as pd
-
-        return pd.read_csv(path)
-    return json.loads(path.read_text(encoding="utf-8"))
+    def _data_used(self) -> DataUsed:
+        if self.store is None:
+            return {"data": {}, "lacks": {}, "mixed": []}
+        store, declared = self.store, self.provenance["sources"]
+        if (unnamed := store.used().keys() - declared.keys()) and not self.provenance["declared"]:
+            raise InputError(f"the rule must name {', '.join(sorted(unnamed))} among its sources.")
+        lacks = {name: why for name, why in declared.items() if why and not store.available(name)}
+        lacks |= {name: f"In place of {name}: {what}." for name, what in store.stand_ins().items()}
+        mixed = [store.mixed_vintages()] if store.mixed_vintages() else []
+        return {"data": {name: store.vintage(name) for name in store.used()}, "lacks": lacks, "mixed": mixed}

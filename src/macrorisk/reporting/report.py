@@ -57,9 +57,9 @@ class PaperReport:
 
 
 def write_report(
-    papers: Sequence[PaperReport], scale: str, skipped: Mapping[str, Sequence[str]], path: Path
+    papers: Sequence[PaperReport], scale: str, gaps: Mapping[str, Sequence[str]], path: Path
 ) -> None:
-    """Write the page. ``skipped`` holds lines of ``exhibits`` left out for want of data, and ``remedies``."""
+    """Write the page. ``gaps`` has the lines ``skipped``, ``degraded``, ``failed`` and ``remedies``."""
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
         autoescape=True,
@@ -70,7 +70,7 @@ def write_report(
     environment.filters["counts"] = lambda rows: Counter(row.status for row in rows)
     environment.filters["short"] = _shortened
     page = environment.get_template("report.html").render(
-        papers=papers, scale=scale, skipped=skipped, statuses=STATUSES
+        papers=papers, scale=scale, gaps=gaps, statuses=STATUSES
     )
     with atomic_write(path) as temporary:
         temporary.write_text(page, encoding="utf-8")

@@ -8,14 +8,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.stats import ks_2samp
 
+from macrorisk.papers.art2019.comparisons import comparison
 from macrorisk.papers.art2019.data_sets import draw_samples
 from macrorisk.papers.art2019.designs import ESTIMATORS, QUARTERS, Cell, batch_names, exhibit_cells
 from macrorisk.papers.art2019.estimation import estimated_model, posterior
 from macrorisk.papers.art2019.generators import ergodic_states
 from macrorisk.papers.art2019.model import SMALL
 from macrorisk.papers.art2019.spells import count_spells
-from macrorisk.papers.art2019.tables import Study, comparison, estimates_table
-from macrorisk.pipeline.job import Job
+from macrorisk.papers.art2019.study import Study
+from macrorisk.papers.art2019.tables import estimates_table
 from macrorisk.pipeline.settings import section_settings
 from macrorisk.reporting.scorecard import read_published
 from macrorisk.solvers import solve
@@ -127,11 +128,9 @@ def test_accuracy_and_comparisons():
 @pytest.mark.parametrize(
     "exhibit", ["table1", "table2", "table6", "main-table4", "main-table5", "main-table6"]
 )
-def test_every_published_number_is_scored(tmp_path, exhibit):
-    made_up_estimates(exhibit_cells(SETTINGS["spells"])[exhibit], lambda cell: 0.1).to_csv(
-        tmp_path / "batch.csv"
-    )
-    table = estimates_table(Job(SETTINGS, {"batches": [tmp_path / "batch.csv"]}), exhibit)
+def test_every_published_number_is_scored(exhibit):
+    estimates = made_up_estimates(exhibit_cells(SETTINGS["spells"])[exhibit], lambda cell: 0.1)
+    table = estimates_table(exhibit, estimates, SETTINGS["spells"], seed=0)
     entries = read_published(ROOT.glob("data/published/art2019*.csv"))
     published = {entry.item for entry in entries if entry.exhibit == exhibit and entry.kind != "input"}
     assert published == {score.item for score in table.scores}

@@ -17,13 +17,12 @@ from macrorisk.papers.bkt2023.estimation import (
 )
 from macrorisk.papers.bkt2023.model import MODEL, OBSERVABLES
 from macrorisk.papers.bkt2023.observables import PANEL, observables
-from macrorisk.pipeline.job import Job, save_value
 from macrorisk.reporting.scorecard import read_published
 
 ROOT = Path(__file__).parents[3]
 PUBLISHED = read_published([ROOT / "data/published/bkt2023.csv"])
 SETTINGS = yaml.safe_load((ROOT / "config/papers/bkt2023.yaml").read_text())["laptop"]
-SMALL = {**SETTINGS, "cycle": {**SETTINGS["cycle"], "simulations": 10, "quarters": 40}, "band_draws": 8}
+CYCLE = {**SETTINGS["cycle"], "simulations": 10, "quarters": 40}
 MEANS = np.array([MODEL.parameters[name] for name in PARAMETER_PRIORS])
 
 
@@ -36,38 +35,32 @@ def simulated():
 
 
 @pytest.fixture(scope="module")
-def job(tmp_path_factory, simulated):
-    folder = tmp_path_factory.mktemp("bkt2023")
-    inputs = {
-        "observables": folder / "data.csv",
-        "draws": folder / "draws.nc",
-        "modes": [folder / "mode.json"],
-    }
-    save_value(simulated, inputs["observables"])
+def posterior():
     draws = MEANS * (1 + 1e-4 * np.random.default_rng(0).normal(size=(2, 20, len(MEANS))))
     details = {"method": "a test", "evaluations": 40, "no_equilibrium": 0, "filter_failures": 0}
-    Posterior(tuple(PARAMETER_PRIORS), draws, {**details, "surrogate_evaluations": 0}).save(inputs["draws"])
-    mode = {"log_posterior": 0.0, "parameters": dict(zip(PARAMETER_PRIORS, MEANS, strict=True))}
-    save_value(mode, inputs["modes"][0])
-    return Job(settings=SMALL, inputs=inputs)
+    return Posterior(tuple(PARAMETER_PRIORS), draws, {**details, "surrogate_evaluations": 0})
 
 
 @pytest.mark.parametrize(
-    "exhibit",
+    ("exhibit", "arguments"),
     [
-        *(getattr(tables, f"table{number}") for number in (2, 3, 4, 5)),
-        *(getattr(responses, f"figure{number}") for number in (5, 7, 8, 9, 10, 11)),
-        *(getattr(history, f"figure{number}") for number in (3, 4, 6)),
+        *((getattr(tables, f"table{number}"), ()) for number in (2, 5)),
+        *((getattr(tables, f"table{number}"), (CYCLE, 0)) for number in (3, 4)),
+        *((getattr(responses, f"figure{number}"), (40,)) for number in (5, 7, 8, 9, 10, 11)),
+        *((getattr(history, f"figure{number}"), ()) for number in (3, 4)),
+        (history.figure6, (CYCLE["band"],)),
     ],
 )
-def test_every_published_item_is_scored(job, exhibit):
+def test_every_published_item_is_scored(simulated, exhibit, arguments):
     wanted = {row.item for row in PUBLISHED if row.exhibit == exhibit.__name__ and row.kind != "input"}
+    data = [simulated] if exhibit.__module__ == history.__name__ else []
     assert wanted
-    assert wanted <= {score.item for score in exhibit(job).scores}
+    assert wanted <= {score.item for score in exhibit(*data, {}, *arguments).scores}
 
 
-def test_table1_is_in_the_published_units_and_flags_a_short_run(job):
-    scores = {score.item: score for score in estimates.table1(job).scores}
+def test_table1_is_in_the_published_units_and_flags_a_short_run(posterior):
+    mode = {"log_posterior": 0.0, "parameters": dict(zip(PARAMETER_PRIORS, MEANS, strict=True))}
+    scores = {score.item: score for score in estimates.table1(posterior, [mode]).scores}
     rows = [row for row in PUBLISHED if row.exhibit == "table1" and row.kind != "input"]
     assert all(scores[row.item].uninformative for row in rows)
     means = [row for row in rows if row.item.endswith(" mean") and not row.item.startswith("mean_")]
@@ -76,8 +69,8 @@ def test_table1_is_in_the_published_units_and_flags_a_short_run(job):
         assert scores[row.item].value == pytest.approx(float(row.published), rel=1e-3), row.item
 
 
-def test_figure7_has_bands_around_the_median_given_draws(job):
-    data = responses.figure7(job).data
+def test_figure7_has_bands_around_the_median_given_draws(posterior):
+    data = responses.figure7({}, 40, posterior.thinned(8)).data
     assert (data["q05"] <= data["response"]).all()
     assert (data["response"] < data["q95"]).all()
 

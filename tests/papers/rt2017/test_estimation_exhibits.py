@@ -4,11 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from macrorisk.data.store import DataStore
 from macrorisk.estimation.posterior import Posterior
 from macrorisk.papers.rt2017 import estimation_exhibits
 from macrorisk.papers.rt2017.model import BASELINE
-from macrorisk.pipeline.job import Job
 from macrorisk.reporting.scorecard import read_published, scorecard_row
 
 PUBLISHED = read_published([Path(__file__).parents[3] / "data/published/rt2017_estimation.csv"])
@@ -17,20 +15,18 @@ NAMES = tuple(BASELINE.priors)
 EFFORT = dict.fromkeys(("evaluations", "surrogate_evaluations", "no_equilibrium", "filter_failures"), 0)
 
 
-def job_with_draws(folder, drift=0.0):
+def posterior_with(drift=0.0):
     """Normal draws with the published means and s.d., whose chains lie ``drift`` s.d. apart."""
     mean, sd = (np.array([float(PRINTED[f"{name} {kind}"]) for name in NAMES]) for kind in ("mean", "sd"))
     noise = np.random.default_rng(0).standard_normal((4, 500, len(NAMES)))
     draws = mean + sd * (noise + drift * np.linspace(-1.5, 1.5, 4)[:, None, None])
-    Posterior(NAMES, draws, {"method": "a test", **EFFORT}).save(folder / "posterior.nc")
-    return Job({"sample": ["1986Q1", "2016Q2"]}, {"draws": folder / "posterior.nc"}, store=DataStore())
+    return Posterior(NAMES, draws, {"method": "a test", **EFFORT})
 
 
 @pytest.mark.parametrize(("drift", "status"), [(0.0, "match"), (0.5, "not-run")])
-def test_table2_scores_every_published_item_unless_unconverged(drift, status, tmp_path, monkeypatch):
+def test_table2_scores_every_published_item_unless_unconverged(drift, status):
     flat = pd.DataFrame({"dlog_gdp": [0.0], "log_inflation": [0.0]})
-    monkeypatch.setattr(estimation_exhibits, "observables", lambda store, sample: flat)
-    table = estimation_exhibits.table2(job_with_draws(tmp_path, drift))
+    table = estimation_exhibits.table2(posterior_with(drift), flat)
     scores = {score.item: vars(score) for score in table.scores}
     assert scores.keys() == PRINTED.keys()
     rows = [scorecard_row("rt2017", entry, scores[entry.item]) for entry in PUBLISHED]
@@ -39,8 +35,8 @@ def test_table2_scores_every_published_item_unless_unconverged(drift, status, tm
     assert table.notes.startswith("NOT CONVERGED") == (status == "not-run")
 
 
-def test_figure9_plots_densities(tmp_path):
-    curves = estimation_exhibits.figure9(job_with_draws(tmp_path)).data
+def test_figure9_plots_densities():
+    curves = estimation_exhibits.figure9(posterior_with(), seed=0).data
     for _, curve in curves.groupby("parameter"):
         assert np.trapezoid(curve["posterior"], curve["value"]) == pytest.approx(1, abs=0.03)
         assert 0.85 < np.trapezoid(curve["prior"], curve["value"]) < 1.01

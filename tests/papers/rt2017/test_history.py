@@ -8,7 +8,6 @@ from macrorisk.papers.rt2017.economies import solve_economy
 from macrorisk.papers.rt2017.filtered_series import counterfactuals
 from macrorisk.papers.rt2017.history import decompose_runs, retrace
 from macrorisk.papers.rt2017.terms import Terms, estimate
-from macrorisk.pipeline.job import Job
 
 QUARTERS = pd.period_range("2000Q1", periods=8, freq="Q", name="quarter")
 
@@ -43,7 +42,7 @@ def test_growth_uncertainty_has_its_closed_form(solution):
     """From rest, var_t g(t+j) sums rho^(2(j-i)) E[sigma(t+i)^2] over i, with a lognormal sigma."""
     rest = dict(zip(solution.state_names, solution.steady_state, strict=True))
     medians = pd.DataFrame([rest] * 4).assign(run=range(4), quarter="2000Q1")
-    terms = Terms(decompose_runs(solution, medians, Job(), paths=10_000))
+    terms = Terms(decompose_runs(solution, medians, paths=10_000, seed=0))
     p, steps = solution.parameters, np.arange(24)
     spread = p["sigma_vol_g"] ** 2 * np.cumsum(p["rho_vol_g"] ** (2 * steps))
     variances = np.convolve(p["sigma_g"] ** 2 * np.exp(2 * spread), p["rho_g"] ** (2 * steps))[:24]

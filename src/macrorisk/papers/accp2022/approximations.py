@@ -8,11 +8,11 @@ import pandas as pd
 
 from macrorisk.errors import NoEquilibriumError
 from macrorisk.papers.accp2022.business_cycle import BURN_IN, draw_shocks
-from macrorisk.papers.accp2022.experiments import Experiment, asymmetry, averaged, troughs
+from macrorisk.papers.accp2022.experiments import Experiment, Setup, asymmetry, averaged, troughs
 from macrorisk.papers.accp2022.model import BENCHMARK, SPECIFICATIONS
 from macrorisk.papers.accp2022.plots import title_of
-from macrorisk.pipeline.job import Job
 from macrorisk.reporting.exhibits import Score, Table
+from macrorisk.seeds import seed_for
 from macrorisk.solvers.perturbation.accuracy import euler_errors, visited_arguments
 
 _METHODS: dict[str, dict[str, Any]] = {
@@ -36,7 +36,7 @@ _CONDITIONS = list(takewhile(lambda label: label != "dividends", BENCHMARK.equat
 _BATCHES = 10
 
 
-def scaling(job: Job) -> Table:
+def scaling(setup: Setup) -> Table:
     cases: dict[tuple[str, str], dict[str, Any]]
     cases = {("Risky steady state", label): {"multipliers": scales} for label, scales in _SCALINGS.items()}
     cases |= {
@@ -47,7 +47,7 @@ def scaling(job: Job) -> Table:
     output = {}
     for (point, label), options in cases.items():
         try:
-            responses = Experiment(job, **options).responses()
+            responses = Experiment(setup, **options).responses()
         except NoEquilibriumError:
             rows += [(point, label, name, np.nan, np.nan, np.nan) for name in ("output", "investment")]
             continue
@@ -83,12 +83,12 @@ def scaling(job: Job) -> Table:
     return Table(tidy, pd.concat(shown, axis=1).rename_axis(["panel", None]), 2, notes, scores)
 
 
-def accuracy(job: Job) -> Table:
-    shocks = draw_shocks(job.settings["accuracy"]["quarters"], job.seed_for("accuracy"))
+def accuracy(setup: Setup, quarters: int) -> Table:
+    shocks = draw_shocks(quarters, seed_for(setup.seed, "accuracy"))
     rows, overall = [], {}
     for specification, model in SPECIFICATIONS.items():
         solutions = {
-            method: Experiment(job, model, **options).solution for method, options in _METHODS.items()
+            method: Experiment(setup, model, **options).solution for method, options in _METHODS.items()
         }
         arguments = visited_arguments(solutions["third order"], shocks)[:, BURN_IN:]
         for method, solution in solutions.items():

@@ -4,16 +4,14 @@ import numpy as np
 import pandas as pd
 
 from macrorisk.data.store import DataStore
-from macrorisk.pipeline.job import Job
 
 VARIABLES = ["vxo", "output", "consumption", "investment", "hours", "prices", "policy_rate"]
 _OFFICIAL_VXO = "1986Q1"
 _ZERO_BOUND = ("2008Q4", "2015Q4")
 
 
-def baseline_series(job: Job) -> pd.DataFrame:
+def baseline_series(store: DataStore, start: str, end: str) -> pd.DataFrame:
     """The VAR's variables, the two external series of the identification, the funds rate and the markup."""
-    store, (start, end) = job.data, job.settings["sample"]
     before = pd.Period(start, "Q") - 1
 
     def series(name: str, column: str | None = None) -> pd.Series:
@@ -46,9 +44,8 @@ def baseline_series(job: Job) -> pd.DataFrame:
     return frame.loc[start:end].rename_axis("quarter")
 
 
-def robustness_series(job: Job) -> pd.DataFrame:
+def robustness_series(store: DataStore, start: str, end: str) -> pd.DataFrame:
     """The further series that the checks of section 2.4 use. The purchasing managers' index may end early."""
-    store, (start, end) = job.data, job.settings["sample"]
 
     def series(name: str, column: str | None = None) -> pd.Series:
         return store.quarterly(name, column, start=start, end=end)
@@ -67,9 +64,9 @@ def robustness_series(job: Job) -> pd.DataFrame:
     return pd.DataFrame(columns).loc[start:end].rename_axis("quarter")
 
 
-def load_series(job: Job, *inputs: str) -> pd.DataFrame:
-    """The named inputs of a job, side by side and indexed by quarter."""
-    frame = pd.concat([job.load(name).set_index("quarter") for name in inputs], axis=1)
+def by_quarter(*tables: pd.DataFrame) -> pd.DataFrame:
+    """Stored tables of series, side by side and indexed by quarter."""
+    frame = pd.concat([table.set_index("quarter") for table in tables], axis=1)
     return frame.set_axis(pd.PeriodIndex(frame.index, freq="Q", name="quarter"))
 
 

@@ -1,13 +1,12 @@
 """Table 3: the estimates of both specifications, with bootstrap standard errors."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from macrorisk.papers.accp2022.model import SPECIFICATIONS, calvo
-from macrorisk.pipeline.job import Job
 from macrorisk.reporting.exhibits import Score, Table
 
 _DESCRIPTIONS = {
@@ -33,8 +32,12 @@ _DESCRIPTIONS = {
 }
 
 
-def table3(job: Job) -> Table:
-    settings = job.settings["estimation"]
+def table3(
+    summaries: Mapping[str, Mapping[str, Any]],
+    bootstrap: Sequence[Mapping[str, Any]],
+    settings: Mapping[str, Any],
+) -> Table:
+    """From each specification's search, the ``bootstrap`` searches, and the ``estimation`` settings."""
     rows, scores, columns, notes = [], [], {}, []
     estimated = [name for name in _DESCRIPTIONS if name in (*settings["bounds"], "xi")]
     if fixed := ", ".join(f"{name} = {value:g}" for name, value in settings["fixed"].items()):
@@ -42,7 +45,7 @@ def table3(job: Job) -> Table:
             f"Unlike the paper, the searches hold {fixed}; the published point's objective does not."
         )
     for specification, model in SPECIFICATIONS.items():
-        summary, draws = job.load(specification), [draw[specification] for draw in job.load("bootstrap")]
+        summary, draws = summaries[specification], [draw[specification] for draw in bootstrap]
         search = summary["searches"][summary["start"]]
         values, published = _with_calvo(search["parameters"]), _with_calvo(model.parameters)
         errors = pd.DataFrame([_with_calvo(draw["parameters"]) for draw in draws]).std()

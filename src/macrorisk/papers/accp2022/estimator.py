@@ -12,7 +12,7 @@ from macrorisk.model.declaration import Model
 from macrorisk.papers.accp2022.business_cycle import STATES, Simulation, draw_shocks
 from macrorisk.papers.accp2022.data import VARIABLES
 from macrorisk.papers.accp2022.model import SPECIFICATIONS
-from macrorisk.pipeline.job import Job
+from macrorisk.seeds import seed_for
 from macrorisk.solvers import solve
 from macrorisk.solvers.perturbation.solution import PerturbationSolution
 
@@ -44,12 +44,18 @@ class ModelMoments:
 class Problem:
     """One specification's objective, with targets from the data or from one ``draw`` of the bootstrap."""
 
-    def __init__(self, job: Job, specification: str, draw: int | None = None) -> None:
-        evidence = job.load("evidence")
-        self._settings = settings = job.settings["estimation"]
+    def __init__(
+        self,
+        evidence: Mapping[str, np.ndarray],
+        settings: Mapping[str, Any],
+        specification: str,
+        seed: int,
+        draw: int | None = None,
+    ) -> None:
+        self._settings = settings
         self._arguments = (
             SPECIFICATIONS[specification],
-            draw_shocks(settings["quarters"], job.seed_for("estimation")),
+            draw_shocks(settings["quarters"], seed_for(seed, "estimation")),
             evidence["responses"].shape[1],
             settings["blur"],
         )
@@ -90,10 +96,14 @@ class Problem:
         return {"responses": terms[: self._split].sum(), "moments": terms[self._split :].sum()}
 
 
-def estimate(job: Job) -> dict[str, Any]:
-    """Search from each start, which lists changes to the published values, and keep the lowest end."""
-    specification, settings = job.wildcards["specification"], job.settings["estimation"]
-    problem, published = Problem(job, specification), SPECIFICATIONS[specification].parameters
+def estimate(
+    evidence: Mapping[str, np.ndarray], settings: Mapping[str, Any], specification: str, seed: int
+) -> tuple[pd.DataFrame, dict[str, Any]]:
+    """The estimates and an account of the search. Each start lists changes to the published values."""
+    problem, published = (
+        Problem(evidence, settings, specification, seed),
+        SPECIFICATIONS[specification].parameters,
+    )
     fixed, starts = settings["fixed"], settings["starts"]
     searches = {name: problem.search({**published, **fixed, **changes}) for name, changes in starts.items()}
     start = min(searches, key=lambda name: searches[name].objective)
@@ -102,25 +112,25 @@ def estimate(job: Job) -> dict[str, Any]:
         unfixed = problem.objective(best | {name: published[name] for name in fixed})
     except NoEquilibriumError:
         unfixed = None
-    return {
-        "estimates": pd.DataFrame({"parameter": list(best), "mean": list(best.values())}),
-        "search": {
-            "start": start,
-            "searches": {name: search._asdict() for name, search in searches.items()},
-            "at_estimate": problem.objective(best),
-            "at_estimate_unfixed": unfixed,
-            "output_troughs": problem.output_troughs(best),
-            "at_published": problem.objective(published),
-        },
+    return pd.DataFrame({"parameter": list(best), "mean": list(best.values())}), {
+        "start": start,
+        "searches": {name: search._asdict() for name, search in searches.items()},
+        "at_estimate": problem.objective(best),
+        "at_estimate_unfixed": unfixed,
+        "output_troughs": problem.output_troughs(best),
+        "at_published": problem.objective(published),
     }
 
 
-def bootstrap(job: Job) -> dict[str, Any]:
-    """Estimate both specifications on one resampled data set, starting from their estimates on the data."""
-    results = {}
-    for specification in SPECIFICATIONS:
-        start = dict(job.load(specification).to_numpy())
-        results[specification] = (
-            Problem(job, specification, int(job.wildcards["draw"])).search(start)._asdict()
-        )
-    return results
+def bootstrap(
+    evidence: Mapping[str, np.ndarray],
+    settings: Mapping[str, Any],
+    starts: Mapping[str, Mapping[str, float]],
+    draw: int,
+    seed: int,
+) -> dict[str, Any]:
+    """Estimate each specification on one resampled data set. ``starts`` are the estimates on the data."""
+    return {
+        specification: Problem(evidence, settings, specification, seed, draw).search(start)._asdict()
+        for specification, start in starts.items()
+    }

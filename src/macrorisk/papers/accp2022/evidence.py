@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from macrorisk.papers.accp2022.data import VARIABLES, load_series
+from macrorisk.papers.accp2022.data import VARIABLES
 from macrorisk.papers.accp2022.moments import sample_moments
-from macrorisk.pipeline.job import Job
+from macrorisk.seeds import seed_for
 from macrorisk.var.identification import (
     IdentifiedSet,
     Restrictions,
@@ -63,19 +63,20 @@ def estimate(
     return Evidence(var, identified, responses.values, median_target(responses.values), responses.explosive)
 
 
-def with_bands(job: Job, change: Mapping[str, Any]) -> dict[str, np.ndarray]:
+def with_bands(
+    series: pd.DataFrame, settings: Mapping[str, Any], seed: int, change: Mapping[str, Any]
+) -> dict[str, np.ndarray]:
     """The responses of the identified set, (kept, states, horizon, n), and a bootstrap of the median target.
 
     The bootstrap's data sets also give the distribution of the unconditional moments.
     """
-    settings, series = job.settings["var"], load_series(job, "series")
-    found = estimate(series, settings, job.seed_for("rotations", 0), change)
-    rng = np.random.default_rng(job.seed_for("bootstrap"))
+    found = estimate(series, settings, seed_for(seed, "rotations", 0), change)
+    rng = np.random.default_rng(seed_for(seed, "bootstrap"))
     bootstrap = bootstrap_responses(
         found.var, found.rotation, _design(settings, change), settings["draws"], rng
     )
     others = (
-        estimate(series, settings, job.seed_for("rotations", repeat), change)
+        estimate(series, settings, seed_for(seed, "rotations", repeat), change)
         for repeat in range(1, settings["repeats"])
     )
     repeats = [found, *others]

@@ -1,6 +1,7 @@
 """Variants of the model, solved and simulated on the same random numbers, with Monte Carlo errors."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -8,8 +9,8 @@ import numpy as np
 from macrorisk.model.declaration import Model
 from macrorisk.papers.accp2022.business_cycle import STATES, Simulation, draw_shocks
 from macrorisk.papers.accp2022.model import BENCHMARK, STANDARD
-from macrorisk.pipeline.job import Job
 from macrorisk.reporting.exhibits import Score
+from macrorisk.seeds import seed_for
 from macrorisk.solvers import solve
 from macrorisk.solvers.perturbation.solution import PerturbationSolution
 
@@ -17,16 +18,32 @@ from macrorisk.solvers.perturbation.solution import PerturbationSolution
 Responses = dict[str, np.ndarray]
 
 
+@dataclass(frozen=True)
+class Setup:
+    """What all experiments share. The first four fields are the settings under ``model``."""
+
+    quarters: int = 100_000
+    replications: int = 10
+    states: int | None = None
+    """The most starting states that a response averages over; by default all."""
+    horizon: int = 20
+    seed: int = 0
+    benchmark: Mapping[str, float] = field(default_factory=dict)
+    """Changes to the published parameters."""
+    standard: Mapping[str, float] = field(default_factory=dict)
+    """The same for the model with standard preferences."""
+
+
 class Experiment:
-    """``model`` at the job's parameters with some ``changes``, by the risky solver with its ``options``.
+    """``model`` at the setup's parameters with some ``changes``, by a ``solver`` with its ``options``.
 
     Leverage moves nothing but equity, whose price some variants would drive to zero. So firms have no debt
-    unless the experiment is ``levered``: one that reports the VXO keeps the job's leverage.
+    unless the experiment is ``levered``: one that reports the VXO keeps the setup's leverage.
     """
 
     def __init__(
         self,
-        job: Job,
+        setup: Setup,
         model: Model = BENCHMARK,
         changes: Mapping[str, float] | None = None,
         *,
@@ -34,25 +51,22 @@ class Experiment:
         solver: str = "risky",
         **options: Any,
     ) -> None:
-        self._job = job
-        parameters = job.parameters
-        if model is STANDARD and parameters:
-            parameters = dict(job.load("standard_estimates").to_numpy())
+        self._setup = setup
+        parameters = setup.standard if model is STANDARD else setup.benchmark
         vector = model.parameter_vector({**parameters, **({} if levered else {"nu": 0.0}), **(changes or {})})
         solution = solve(model, solver, vector, **options)
         assert isinstance(solution, PerturbationSolution)
         self.solution = solution
 
     def simulations(self, extra: Sequence[str] = ()) -> Iterator[Simulation]:
-        settings = self._job.settings["model"]
-        for replication in range(settings["replications"]):
-            shocks = draw_shocks(settings["quarters"], self._job.seed_for("simulation", replication))
+        for replication in range(self._setup.replications):
+            shocks = draw_shocks(self._setup.quarters, seed_for(self._setup.seed, "simulation", replication))
             yield Simulation(self.solution, shocks, extra)
 
     def responses(
         self, states: Mapping[str, Sequence[float]] = STATES, size: float = 1.0, *, vxo: bool = False
     ) -> Responses:
-        horizon, limit = (self._job.settings["model"][key] for key in ("horizon", "states"))
+        horizon, limit = self._setup.horizon, self._setup.states
         runs = [
             [
                 run.responses(run.membership(bounds), horizon, size, limit, vxo=vxo)

@@ -1,10 +1,12 @@
-"""The model beside the data: Table 4 and Figures 3 and 8."""
+"""The model beside the data: Table 4 and Figures 3 and 8. ``found`` comes from `evidence.with_bands`."""
+
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 
 from macrorisk.papers.accp2022.data import VARIABLES
-from macrorisk.papers.accp2022.experiments import Experiment, asymmetry, averaged, peaks, troughs
+from macrorisk.papers.accp2022.experiments import Experiment, Setup, asymmetry, averaged, peaks, troughs
 from macrorisk.papers.accp2022.model import SPECIFICATIONS
 from macrorisk.papers.accp2022.moments import LABELS, scaled
 from macrorisk.papers.accp2022.plots import (
@@ -15,7 +17,6 @@ from macrorisk.papers.accp2022.plots import (
     title_of,
     unit_of,
 )
-from macrorisk.pipeline.job import Job
 from macrorisk.reporting.exhibits import Figure, Score, Table
 
 _PANELS = {
@@ -26,13 +27,13 @@ _PANELS = {
 }
 
 
-def table4(job: Job) -> Table:
-    data = scaled(job.load("evidence")["moments"])
+def table4(setup: Setup, found: Mapping[str, np.ndarray]) -> Table:
+    data = scaled(found["moments"])
     rows: list[tuple[str, str, str, float, float | None]]
     rows = [("data", *label, value, None) for label, value in zip(LABELS, data, strict=True)]
     implied = {}
     for source, model in SPECIFICATIONS.items():
-        experiment = Experiment(job, model)
+        experiment = Experiment(setup, model)
         runs = scaled(np.array([simulation.moments() for simulation in experiment.simulations()]))
         means = [averaged("", column) for column in runs.T]
         rows += [(source, *label, mean.value, mean.se) for label, mean in zip(LABELS, means, strict=True)]
@@ -58,8 +59,8 @@ def table4(job: Job) -> Table:
     return Table(tidy, display, 3, notes, scores)
 
 
-def figure3(job: Job) -> Figure:
-    found, experiment = job.load("evidence"), Experiment(job, levered=True)
+def figure3(setup: Setup, found: Mapping[str, np.ndarray]) -> Figure:
+    experiment = Experiment(setup, levered=True)
     model = experiment.responses(vxo=True)
     horizon = min(found["responses"].shape[1], model["output"].shape[2])
     plot = ResponsePlot(len(VARIABLES), 2, sharex=True, sharey="row", height=9.4)
@@ -93,12 +94,11 @@ def figure3(job: Job) -> Figure:
     return plot.finish(notes, scores)
 
 
-def figure8(job: Job) -> Figure:
-    found = job.load("evidence")
+def figure8(setup: Setup, found: Mapping[str, np.ndarray]) -> Figure:
     column = list(found["names"]).index("markup")
     var, draws = found["responses"][..., column], found["bootstrap_responses"][..., column]
     model, linear = (
-        Experiment(job, linearized=labels).responses()["markup"] for labels in ([], ["phillips"])
+        Experiment(setup, linearized=labels).responses()["markup"] for labels in ([], ["phillips"])
     )
     plot = ResponsePlot(3, 2, sharex=True, sharey="row")
     plot.states(plot.panel(0, "Model", "Percent"), model.mean(axis=0))

@@ -1,12 +1,13 @@
 """Why the model's responses depend on the state: Figures 4, 5, 7 and 9."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from macrorisk.papers.accp2022.business_cycle import STATES
-from macrorisk.papers.accp2022.experiments import Experiment, asymmetry, averaged, peaks, troughs
+from macrorisk.papers.accp2022.experiments import Experiment, Setup, asymmetry, averaged, peaks, troughs
 from macrorisk.papers.accp2022.model import BENCHMARK, CHANNELS, PRICING
 from macrorisk.papers.accp2022.plots import REAL_ACTIVITY, ResponsePlot, title_of, unit_of
-from macrorisk.pipeline.job import Job
 from macrorisk.reporting.exhibits import Figure, Score
 
 _SHOWN = (*REAL_ACTIVITY, "prices", "policy_rate")
@@ -28,8 +29,8 @@ _PRICING_PANELS = {
 }
 
 
-def figure4(job: Job) -> Figure:
-    responses = Experiment(job).responses()
+def figure4(setup: Setup) -> Figure:
+    responses = Experiment(setup).responses()
     plot = ResponsePlot(2, 3, sharex=True)
     for position, name in enumerate(_SHOWN):
         plot.states(plot.panel(position, title_of(name), unit_of(name)), responses[name].mean(axis=0))
@@ -50,10 +51,10 @@ def figure4(job: Job) -> Figure:
     return plot.finish(notes, scores)
 
 
-def figure5(job: Job) -> Figure:
-    baseline = Experiment(job).responses()
+def figure5(setup: Setup) -> Figure:
+    baseline = Experiment(setup).responses()
     without = {
-        name: Experiment(job, model, linearized=[label]).responses()
+        name: Experiment(setup, model, linearized=[label]).responses()
         for name, (label, model) in _CHANNELS.items()
     }
     cases = {"Baseline": baseline} | {f"Linear {name}": responses for name, responses in without.items()}
@@ -69,7 +70,7 @@ def figure5(job: Job) -> Figure:
         for channel, responses in without.items()
     }
     shares = ", ".join(f"{channel} {share:.0%}" for channel, share in removed.items())
-    separate = Experiment(job, CHANNELS, linearized=["phillips"]).responses()
+    separate = Experiment(setup, CHANNELS, linearized=["phillips"]).responses()
     shrinkage, separate_shrinkage = (
         1 - troughs(responses["output"]).mean() / troughs(baseline["output"]).mean()
         for responses in (without["Phillips curve"], separate)
@@ -101,8 +102,8 @@ def figure5(job: Job) -> Figure:
     return plot.finish(notes, scores, legend_columns=3)
 
 
-def figure7(job: Job) -> Figure:
-    experiment = Experiment(job, PRICING)
+def figure7(setup: Setup) -> Figure:
+    experiment = Experiment(setup, PRICING)
     responses = experiment.responses()
     plot = ResponsePlot(2, 3, sharex=True)
     for position, (name, labels) in enumerate(_PRICING_PANELS.items()):
@@ -139,12 +140,11 @@ def figure7(job: Job) -> Figure:
     return plot.finish(notes, scores)
 
 
-def figure9(job: Job) -> Figure:
-    settings = job.settings["policy"]
-    states = {"deep recessions": settings["recession"], "expansions": STATES["expansion"]}
+def figure9(setup: Setup, size: float, zeta_dY: float, recession: Sequence[float]) -> Figure:
+    states = {"deep recessions": recession, "expansions": STATES["expansion"]}
     rules = {
-        rule: Experiment(job, PRICING, changes).responses(states, settings["size"])
-        for rule, changes in {"baseline": {}, "accommodating": {"zeta_dY": settings["zeta_dY"]}}.items()
+        rule: Experiment(setup, PRICING, changes).responses(states, size)
+        for rule, changes in {"baseline": {}, "accommodating": {"zeta_dY": zeta_dY}}.items()
     }
     names = ("output", "policy_rate", "markup", "inflation_variance")
     plot = ResponsePlot(len(names), 2, sharex=True, sharey="row", height=7.6)
@@ -168,8 +168,8 @@ def figure9(job: Job) -> Figure:
         Score("it raises the variance of inflation in recessions only", bool(variance[0] > 0 > variance[1])),
     ]
     notes = (
-        f"Responses to an uncertainty shock of {settings['size']} standard deviations. The accommodating "
-        f"rule has a weight of {settings['zeta_dY']} on output growth. The starting states are simulated "
+        f"Responses to an uncertainty shock of {size} standard deviations. The accommodating "
+        f"rule has a weight of {zeta_dY} on output growth. The starting states are simulated "
         "under each rule."
     )
     return plot.finish(notes, scores)

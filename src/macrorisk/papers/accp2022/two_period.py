@@ -1,5 +1,6 @@
 """The firm of equation (17), which sets two prices before it learns the second period's price level."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,7 +9,6 @@ from numpy.typing import ArrayLike
 from scipy.optimize import root
 
 from macrorisk.errors import NoEquilibriumError
-from macrorisk.pipeline.job import Job
 from macrorisk.reporting import style
 from macrorisk.reporting.exhibits import Figure, Score
 
@@ -42,9 +42,8 @@ class Firm:
         return np.asarray((relative_price - 1 + 1 / self.theta) * relative_price**-self.theta)
 
 
-def figure6(job: Job) -> Figure:
-    settings = dict(job.settings["two_period"])
-    firms = [Firm(spread, **settings) for spread in sorted(settings.pop("spreads"))]
+def figure6(theta: float, phi_P: float, beta: float, spreads: Sequence[float]) -> Figure:
+    firms = [Firm(spread, theta, phi_P, beta) for spread in sorted(spreads)]
     best = np.array([firm.best_prices() for firm in firms])
     reach = 1.6 * max(np.abs(best - 1).max(), 1e-4)
     prices = 1 + reach * np.linspace(-0.6, 1.2, 91)

@@ -1,14 +1,21 @@
-"""The exhibits of section 2: Tables 1 and 2, Figures 1 and 2, and the robustness checks."""
+"""The exhibits of section 2: Tables 1 and 2, Figures 1 and 2, and the robustness checks.
+
+``settings`` are those under ``var``, and ``found`` comes from `evidence.with_bands`.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from macrorisk.data.store import DataStore
 from macrorisk.papers.accp2022 import evidence
-from macrorisk.papers.accp2022.data import VARIABLES, load_series
+from macrorisk.papers.accp2022.data import VARIABLES
 from macrorisk.papers.accp2022.plots import REAL_ACTIVITY, ResponsePlot, gap_is_significant, title_of, unit_of
-from macrorisk.pipeline.job import Job
 from macrorisk.reporting import style
 from macrorisk.reporting.exhibits import Figure, Score, Table
+from macrorisk.seeds import seed_for
 from macrorisk.var.identification import structural_shock
 from macrorisk.var.interacted import likelihood_ratio_test, without_interaction
 
@@ -17,12 +24,11 @@ _SOURCES = {"data": "Data", "linear VAR": "Linear VAR", "IVAR": "Interacted VAR"
 _LEHMAN = "2008Q4"
 
 
-def table1(job: Job) -> Table:
-    settings, rng = job.settings["var_moments"], np.random.default_rng(job.seed_for("table1"))
-    var = evidence.fit(load_series(job, "series"), job.settings["var"], {})
-    linear, interacted = (
-        each.resample(settings["simulations"], rng) for each in (without_interaction(var), var)
-    )
+def table1(
+    series: pd.DataFrame, settings: Mapping[str, Any], simulations: int, test_draws: int, seed: int
+) -> Table:
+    var, rng = evidence.fit(series, settings, {}), np.random.default_rng(seed_for(seed, "table1"))
+    linear, interacted = (each.resample(simulations, rng) for each in (without_interaction(var), var))
     rows = []
     for source, samples in zip(
         _SOURCES, (var.data.to_numpy()[None], linear.values, interacted.values), strict=True
@@ -33,7 +39,7 @@ def table1(job: Job) -> Table:
                 rows.append((source, name, statistic, values.mean(), se))
     tidy = pd.DataFrame(rows, columns=["source", "variable", "statistic", "value", "se"])
     wide = tidy.pivot_table("value", "variable", ["source", "statistic"], sort=False)
-    test = likelihood_ratio_test(var, settings["test_draws"], rng)
+    test = likelihood_ratio_test(var, test_draws, rng)
     gain = wide["IVAR"] - wide["linear VAR"]
     scores = [
         *(Score(f"{source} {statistic} {name}", value, se) for source, name, statistic, value, se in rows),
@@ -45,7 +51,7 @@ def table1(job: Job) -> Table:
         ),
     ]
     notes = (
-        f"Quarterly growth per head, in percent. The VARs' moments are means over {settings['simulations']} "
+        f"Quarterly growth per head, in percent. The VARs' moments are means over {simulations} "
         f"simulated data sets; {linear.explosive + interacted.explosive} explosive ones were replaced. The "
         f"likelihood ratio of the two is {test.statistic:.1f}, with a bootstrapped p-value of "
         f"{test.p_value:.3f}."
@@ -54,10 +60,9 @@ def table1(job: Job) -> Table:
     return Table(tidy, display, 2, notes, scores)
 
 
-def table2(job: Job) -> Table:
-    settings, found = job.settings["var"], job.load("evidence")
+def table2(series: pd.DataFrame, settings: Mapping[str, Any], found: Mapping[str, np.ndarray]) -> Table:
     restrictions = settings["restrictions"]
-    var = evidence.fit(load_series(job, "series"), settings, {})
+    var = evidence.fit(series, settings, {})
     shocks = pd.concat([structural_shock(var, rotation) for rotation in found["repeated_rotations"]], axis=1)
     rows = [("Events", date, f"shock ≥ percentile {p}") for date, p in restrictions["events"].items()]
     for name, bound in restrictions["correlations"].items():
@@ -89,13 +94,12 @@ def table2(job: Job) -> Table:
     return Table(tidy.rename(columns={"panel": "kind"}), display, 2, notes, scores)
 
 
-def figure1(job: Job) -> Figure:
-    series = load_series(job, "series")
-    start, end = job.settings["sample"]
-    financial = job.data.quarterly("financial-uncertainty-2018", "h=1", start=start, end=end)
+def figure1(series: pd.DataFrame, store: DataStore, event_dates: Sequence[str]) -> Figure:
+    start, end = series.index[[0, -1]]
+    financial = store.quarterly("financial-uncertainty-2018", "h=1", start=start, end=end)
     levels = pd.DataFrame({"volatility": np.exp(series["vxo"] / 100), "financial_uncertainty": financial})
     shown = (levels - levels.mean()) / levels.std()
-    events = shown.index.astype(str).isin(job.settings["var"]["restrictions"]["events"])
+    events = shown.index.astype(str).isin(event_dates)
     figure, axes = style.panels()
     years = style.years(shown.index)
     axes.plot(years, shown["financial_uncertainty"], label="Financial uncertainty, one month ahead")
@@ -121,8 +125,7 @@ def figure1(job: Job) -> Figure:
     return Figure(figure, shown.assign(event=events).rename_axis("quarter"), notes, [finding])
 
 
-def figure2(job: Job) -> Figure:
-    found = job.load("evidence")
+def figure2(found: Mapping[str, np.ndarray]) -> Figure:
     responses, draws, repeats, members = (
         dict(zip(VARIABLES, np.moveaxis(found[key], -1, 0), strict=True))
         for key in ("responses", "bootstrap_responses", "repeated_responses", "set")
@@ -161,12 +164,13 @@ def figure2(job: Job) -> Figure:
     return plot.finish(notes, scores, legend_columns=5)
 
 
-def robustness(job: Job) -> Figure:
-    series, checks = load_series(job, "series", "extra"), job.settings["robustness"]
+def robustness(
+    series: pd.DataFrame, settings: Mapping[str, Any], checks: Mapping[str, Mapping[str, Any]], seed: int
+) -> Figure:
     plot = ResponsePlot(len(checks), 3, sharex=True, height=0.6 + 1.15 * len(checks))
     scores, kept = [], []
     for row, (title, change) in enumerate(checks.items()):
-        found = evidence.estimate(series, job.settings["var"], job.seed_for("rotations", 0), change)
+        found = evidence.estimate(series, settings, seed_for(seed, "rotations", 0), change)
         deeper = []
         for column, name in enumerate(("output", "investment", "hours")):
             responses = found.responses[found.target, :, :, found.var.position(name)]

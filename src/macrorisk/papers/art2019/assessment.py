@@ -5,7 +5,7 @@ value; those about a data set also carry its cell and number.
 """
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -22,14 +22,13 @@ from macrorisk.papers.art2019.designs import (
     QUARTERS,
     Cell,
     Estimator,
-    batch_members,
+    Member,
     exhibit_cells,
 )
 from macrorisk.papers.art2019.estimation import estimated_model, solver_options
-from macrorisk.papers.art2019.generators import load_generator
 from macrorisk.papers.art2019.model import RECESSION_QUARTERS, recession_shocks, recession_state
 from macrorisk.papers.art2019.samples import sample
-from macrorisk.pipeline.job import Job
+from macrorisk.seeds import seed_for
 from macrorisk.solvers import solve
 from macrorisk.solvers.solution import Solution
 
@@ -40,23 +39,31 @@ _COLUMNS = ["measure", "variable", "quarter", "value"]
 Rows = Iterator[tuple[str, str, int, float]]
 
 
-def true_responses(job: Job) -> pd.DataFrame:
-    solution = load_generator(job, job.wildcards["generator"])
-    paths = 16 * job.settings["draws"]["responses"]
+def true_responses(solution: Solution, draws: Mapping[str, int], seed: int) -> pd.DataFrame:
+    """A generator's recession and responses, on many more paths than an estimated model gets."""
+    paths = 16 * draws["responses"]
     rows = [
         *_recession(solution),
-        *_impulses(solution, recession_state(solution), paths, job.seed_for("responses")),
+        *_impulses(solution, recession_state(solution), paths, seed_for(seed, "responses")),
     ]
     return pd.DataFrame(rows, columns=_COLUMNS)
 
 
-def true_forecasts(job: Job) -> pd.DataFrame:
+def true_forecasts(
+    solution: Solution,
+    block: Mapping[str, np.ndarray],
+    block_number: int,
+    draws: Mapping[str, int],
+    run_seed: int,
+) -> pd.DataFrame:
     """The data generator's own expected spells and forecast scores, from the true states of one block."""
-    solution, block, draws = load_generator(job, "medium"), job.load("block"), job.settings["draws"]
-    first, frames = BLOCK * int(job.wildcards["block"]), []
+    first, frames = BLOCK * block_number, []
     for spell in filter(None, block["spells"].tolist()):
         for number in range(first, first + BLOCK):
-            truth, seed = sample(block, spell, number, beyond=True), job.seed_for("forecasts", spell, number)
+            truth, seed = (
+                sample(block, spell, number, beyond=True),
+                seed_for(run_seed, "forecasts", spell, number),
+            )
             states = truth[list(solution.state_names)].to_numpy()[:QUARTERS].T
             rows = [
                 *_spells(solution, states, truth, draws["spells"], seed),
@@ -66,18 +73,25 @@ def true_forecasts(job: Job) -> pd.DataFrame:
     return pd.concat(frames, ignore_index=True)
 
 
-def assess_batch(job: Job) -> pd.DataFrame:
-    """The measures that some figure needs of each estimate in a batch."""
-    model, block, draws = estimated_model(job.wildcards["design"]), job.load("block"), job.settings["draws"]
-    means = job.load("estimates").set_index(["spell", "data_set", "parameter"])["mean"].sort_index()
-    responses = job.load("responses").set_index(_COLUMNS[:3])["value"]
+def assess_batch(
+    members: Sequence[Member],
+    block: Mapping[str, np.ndarray],
+    estimates: pd.DataFrame,
+    true: pd.DataFrame,
+    settings: dict[str, Any],
+    run_seed: int,
+) -> pd.DataFrame:
+    """The measures that some figure needs of each estimate in a batch. ``true`` is `true_responses`."""
+    model, draws = estimated_model(members[0][0].design), settings["draws"]
+    means = estimates.set_index(["spell", "data_set", "parameter"])["mean"].sort_index()
+    responses = true.set_index(_COLUMNS[:3])["value"]
     trough = responses["recession", "notional_rate", RECESSION_QUARTERS - 1]
     frames = []
-    for cell, number in batch_members(job.wildcards):
-        figures = {name for name, cells in exhibit_cells(job.settings["spells"]).items() if cell in cells}
+    for cell, number in members:
+        figures = {name for name, cells in exhibit_cells(settings["spells"]).items() if cell in cells}
         truth, seed = (
             sample(block, cell.spell, number, beyond=True),
-            job.seed_for("forecasts", cell.spell, number),
+            seed_for(run_seed, "forecasts", cell.spell, number),
         )
         try:
             solution, filtered = _filtered(
@@ -85,7 +99,7 @@ def assess_batch(job: Job) -> pd.DataFrame:
                 means[cell.spell, number].to_dict(),
                 truth[:QUARTERS],
                 ESTIMATORS[cell.estimator],
-                job.settings,
+                settings,
                 seed,
             )
         except (NoEquilibriumError, FilterError) as error:

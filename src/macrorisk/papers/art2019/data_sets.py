@@ -1,12 +1,14 @@
 """Data sets with no spell at the bound, or exactly one of a given length, by rejection sampling."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from macrorisk.errors import NoEquilibriumError
 from macrorisk.model.declaration import AT_BOUND
 from macrorisk.papers.art2019.designs import BLOCK, QUARTERS, generator_spells
-from macrorisk.papers.art2019.generators import ergodic_states, load_generator
-from macrorisk.pipeline.job import Job
+from macrorisk.papers.art2019.generators import ergodic_states
+from macrorisk.seeds import seed_for
 from macrorisk.solvers.solution import Solution
 
 AFTERWARDS = 8  # Quarters simulated beyond the sample, as outcomes of forecasts.
@@ -78,12 +80,12 @@ def _qualifying(
     ]
 
 
-def make_block(job: Job) -> dict[str, np.ndarray]:
+def make_block(
+    solution: Solution, generator: str, block: int, lengths: Sequence[int], seed: int
+) -> dict[str, np.ndarray]:
     """BLOCK data sets of each spell length: ``values`` is (spells, data sets, quarters, variables)."""
-    generator = job.wildcards["generator"]
-    solution = load_generator(job, generator)
-    spells = generator_spells(generator, job.settings["spells"])
-    rng = np.random.default_rng(job.seed_for("data sets", generator, job.wildcards["block"]))
+    spells = generator_spells(generator, lengths)
+    rng = np.random.default_rng(seed_for(seed, "data sets", generator, block))
     values = []
     for starts, shocks in draw_samples(solution, spells, BLOCK, rng).values():
         later = rng.standard_normal((AFTERWARDS, *shocks.shape[1:]))

@@ -36,6 +36,9 @@ class Cell(NamedTuple):
         return f"{DESIGNS[self.design].label} {ESTIMATORS[self.estimator].label} {self.spell}Q"
 
 
+Member = tuple[Cell, int]
+"""A data set: its cell, and its number, counted from 0."""
+
 # Each generator's model, and whether it has the smaller shocks of appendix E.7.
 GENERATORS = {
     "medium": ("art2019-medium", False),
@@ -113,6 +116,12 @@ def batch_names(cells: Iterable[Cell], settings: Mapping[str, Any], *, ranking: 
     return list(dict.fromkeys(names))
 
 
+def batch_files(folder: str, exhibit: str, settings: Mapping[str, Any]) -> list[str]:
+    """The files in ``folder`` that hold an exhibit's cells: estimates for a table, else their assessments."""
+    names = batch_names(exhibit_cells(settings["spells"])[exhibit], settings, ranking="table" in exhibit)
+    return [f"{folder}/{name}.csv" for name in names]
+
+
 def _batches_of(cell: Cell, settings: Mapping[str, Any], least: int) -> Iterator[str]:
     kind = "particle" if ESTIMATORS[cell.estimator].filter == "particle" else "linear"
     size, together = settings["batches"][kind]["data_sets"], settings["batches"][kind]["all_spells"]
@@ -126,9 +135,11 @@ def _batches_of(cell: Cell, settings: Mapping[str, Any], least: int) -> Iterator
         yield f"{folder}/{'q'.join(map(str, spells))}q-{block}-{first}-{first + size - 1}"
 
 
-def batch_members(wildcards: Mapping[str, str]) -> Iterator[tuple[Cell, int]]:
-    """The cell and the number, counted from 0, of each data set in the job with these wildcards."""
+def batch_members(wildcards: Mapping[str, str]) -> list[Member]:
+    """The data sets of the job with these wildcards."""
     offset = int(wildcards["block"]) * BLOCK
-    for spell in wildcards["spells"].split("q"):
-        for position in range(int(wildcards["first"]), int(wildcards["last"]) + 1):
-            yield Cell(wildcards["design"], wildcards["estimator"], int(spell)), offset + position
+    return [
+        (Cell(wildcards["design"], wildcards["estimator"], int(spell)), offset + position)
+        for spell in wildcards["spells"].split("q")
+        for position in range(int(wildcards["first"]), int(wildcards["last"]) + 1)
+    ]

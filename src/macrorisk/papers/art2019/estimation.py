@@ -5,13 +5,15 @@ import hashlib
 import json
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from macrorisk.code_hash import SourceTree
 from macrorisk.errors import NoEquilibriumError
 from macrorisk.estimation.checkpoint import Checkpoint
 from macrorisk.estimation.posterior import Posterior
@@ -19,10 +21,10 @@ from macrorisk.estimation.sampling import sample_posterior
 from macrorisk.filters import likelihood
 from macrorisk.filters.particle import DegeneracyWarning
 from macrorisk.model.declaration import Model
-from macrorisk.papers.art2019.designs import DESIGNS, ESTIMATORS, Estimator, batch_members
+from macrorisk.papers.art2019.designs import DESIGNS, ESTIMATORS, Estimator, Member
 from macrorisk.papers.art2019.generators import under_generator
 from macrorisk.papers.art2019.samples import sample
-from macrorisk.pipeline.job import Job
+from macrorisk.seeds import seed_for
 
 LogLikelihood = Callable[[np.ndarray, int], float]
 
@@ -101,19 +103,30 @@ def _of_estimated(model: Model, of_all: LogLikelihood) -> LogLikelihood:
     return restricted
 
 
-def estimate_batch(job: Job) -> pd.DataFrame:
-    """A row for each data set and parameter. An interrupted particle-filter job resumes from checkpoints."""
-    model, block = estimated_model(job.wildcards["design"]), job.load("block")
+def estimate_batch(
+    members: Sequence[Member],
+    block: Mapping[str, np.ndarray],
+    settings: dict[str, Any],
+    folder: Path,
+    seed: int,
+    cores: int = 1,
+) -> pd.DataFrame:
+    """A row for each parameter and data set of one design.
+
+    An interrupted particle-filter estimation resumes from its checkpoint in ``folder``.
+    """
+    model = estimated_model(members[0][0].design)
     frames, checkpoints = [], []
-    for cell, number in batch_members(job.wildcards):
+    for cell, number in members:
         data, estimator = sample(block, cell.spell, number), ESTIMATORS[cell.estimator]
-        options: dict[str, Any] = {"seed": job.seed_for("posterior", *cell, number), "cores": job.threads}
+        options: dict[str, Any] = {"seed": seed_for(seed, "posterior", *cell, number), "cores": cores}
         if estimator.filter == "particle":
-            key = hashlib.sha256(json.dumps([job.code, job.settings]).encode() + data.to_numpy().tobytes())
-            checkpoints.append(job.output.parent / "checkpoints" / f"{cell.spell}q-{number}.npz")
+            setup = json.dumps([SourceTree().digest(__name__), settings])
+            key = hashlib.sha256(setup.encode() + data.to_numpy().tobytes())
+            checkpoints.append(folder / f"{cell.spell}q-{number}.npz")
             options["checkpoint"] = Checkpoint(checkpoints[-1], key.hexdigest())
         started = time.process_time()
-        draws = posterior(model, data, estimator, job.settings, **options)
+        draws = posterior(model, data, estimator, settings, **options)
         print(
             f"{cell.label}, data set {number}: {draws.details['evaluations']} likelihoods, "
             f"{draws.ess.min():.0f} effective draws, {time.process_time() - started:.1f} CPU seconds",

@@ -1,6 +1,8 @@
 """The globally solved models that make the data."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -8,7 +10,6 @@ import numpy as np
 from macrorisk.model.declaration import Model
 from macrorisk.papers.art2019.designs import GENERATORS
 from macrorisk.papers.art2019.model import CALMER_SHOCKS, MODELS, centred_priors
-from macrorisk.pipeline.job import Job
 from macrorisk.solvers import solve
 from macrorisk.solvers.global_solver.solution import GlobalSolution, load_solution
 from macrorisk.solvers.solution import Solution
@@ -25,17 +26,14 @@ def under_generator(name: str, generator: str) -> Model:
     return replace(model, parameters=truth, priors={**model.priors, **centred_priors(truth)})
 
 
-def solve_generator(job: Job, generator: str, options: dict[str, Any]) -> None:
-    model = under_generator(GENERATORS[generator][0], generator)
-    solution = solve(model, "global", **options)
-    assert isinstance(solution, GlobalSolution)
-    print(solution.diagnostics)
-    solution.save(job.output)
+def solve_generator(generator: str, options: Mapping[str, Any]) -> Solution:
+    """Solve globally, with these ``options`` of the solver."""
+    return solve(under_generator(GENERATORS[generator][0], generator), "global", **options)
 
 
-def load_generator(job: Job, generator: str) -> GlobalSolution:
-    """The solution in the job's input ``generator``."""
-    return load_solution(job.inputs["generator"], under_generator(GENERATORS[generator][0], generator))
+def load_generator(path: Path, generator: str) -> GlobalSolution:
+    """Open a stored solution."""
+    return load_solution(path, under_generator(GENERATORS[generator][0], generator))
 
 
 def ergodic_states(solution: Solution, count: int, rng: np.random.Generator) -> np.ndarray:

@@ -7,15 +7,18 @@ import pandas as pd
 
 from macrorisk.model.declaration import AT_BOUND
 from macrorisk.papers.art2019.designs import PAPER_SPELLS, QUARTERS
-from macrorisk.papers.art2019.generators import ergodic_states, load_generator
-from macrorisk.pipeline.job import Job
+from macrorisk.papers.art2019.generators import ergodic_states
 from macrorisk.reporting import style
 from macrorisk.reporting.exhibits import Figure, Score, Table
+from macrorisk.seeds import seed_for
+from macrorisk.solvers.solution import Solution
 
 LENGTHS = PAPER_SPELLS[1:]
 _GROUPS, _PATHS = 16, 64  # Independent groups of paths give the standard errors.
 _PAPER_DATA_SETS = 50
 _SOLUTIONS = {"medium": "Linear interpolation", "refined": "Quadratic interpolation"}
+Counts = Mapping[str, np.ndarray]
+"""What `simulate_spells` returns."""
 
 
 def count_spells(binds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -39,16 +42,12 @@ def count_spells(binds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     )
 
 
-def simulate_spells(job: Job) -> dict[str, np.ndarray]:
+def simulate_spells(solution: Solution, simulated_quarters: int, seed: int) -> dict[str, np.ndarray]:
     """Each group's share of quarters at the bound, spells by length, and share of qualifying windows."""
-    generator = job.wildcards["generator"]
-    solution, quarters = (
-        load_generator(job, generator),
-        job.settings["simulated_quarters"] // (_GROUPS * _PATHS),
-    )
+    quarters = simulated_quarters // (_GROUPS * _PATHS)
     groups = []
     for group in range(_GROUPS):
-        rng = np.random.default_rng(job.seed_for("spells", group))
+        rng = np.random.default_rng(seed_for(seed, "spells", group))
         start = ergodic_states(solution, _PATHS, rng)
         shocks = rng.standard_normal((quarters, len(solution.shock_names), _PATHS))
         binds = solution.paths(start, shocks, [AT_BOUND])[0][:, 0].T > 0.5
@@ -64,7 +63,7 @@ def _mean_and_error(by_group: np.ndarray) -> tuple[float, float]:
     return float(by_group.mean()), float(by_group.std(ddof=1) / np.sqrt(len(by_group)))
 
 
-def _statistics(counts: Mapping[str, np.ndarray]) -> dict[str, tuple[float, float]]:
+def _statistics(counts: Counts) -> dict[str, tuple[float, float]]:
     cumulative = counts["spells"].cumsum(axis=1) / counts["spells"].sum(axis=1, keepdims=True)
     statistics = {
         "percent of quarters at the bound": _mean_and_error(100 * counts["frequency"]),
@@ -78,8 +77,8 @@ def _statistics(counts: Mapping[str, np.ndarray]) -> dict[str, tuple[float, floa
     return statistics
 
 
-def table5(job: Job) -> Table:
-    counts = {name: job.load(name) for name in _SOLUTIONS}
+def table5(medium: Counts, refined: Counts, simulated_quarters: int) -> Table:
+    counts = {"medium": medium, "refined": refined}
     statistics = {name: _statistics(own) for name, own in counts.items()}
     tidy = pd.DataFrame(
         [(name, item, *value) for name, own in statistics.items() for item, value in own.items()],
@@ -113,15 +112,15 @@ def table5(job: Job) -> Table:
         for item, (value, error) in statistics["medium"].items()
     ]
     notes = (
-        f"{job.settings['simulated_quarters']:,} simulated quarters of the medium-scale model, solved on "
+        f"{simulated_quarters:,} simulated quarters of the medium-scale model, solved on "
         f"{solved}. A data set has 120 quarters, with exactly one spell at the bound. Expectations are "
         "interpolated here and policies in the paper, so the two linear solutions err differently."
     )
     return Table(tidy, display=display, notes=notes, scores=scores)
 
 
-def figure5(job: Job) -> Figure:
-    totals = {name: job.load(name)["spells"].sum(axis=0) for name in _SOLUTIONS}
+def figure5(medium: Counts, refined: Counts) -> Figure:
+    totals = {"medium": medium["spells"].sum(axis=0), "refined": refined["spells"].sum(axis=0)}
     shares = pd.DataFrame({name: 100 * own / own.sum() for name, own in totals.items()}).rename_axis(
         "quarters"
     )

@@ -1,6 +1,8 @@
 """Table 1: priors and posterior, and the local modes from which sampling starts."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,7 +10,6 @@ import pandas as pd
 from macrorisk.estimation.posterior import Posterior
 from macrorisk.papers.bkt2023.estimation import MOMENT_PRIORS, PARAMETER_PRIORS
 from macrorisk.papers.bkt2023.statistics import solved
-from macrorisk.pipeline.job import Job
 from macrorisk.reporting.exhibits import Score, Table
 
 _STATISTICS = {"mean": "Mean", "q05": "5%", "q95": "95%"}
@@ -21,17 +22,15 @@ _PANELS = {
 }
 
 
-def posterior_means(job: Job) -> pd.DataFrame:
+def posterior_means(posterior: Posterior) -> pd.DataFrame:
     """What the exhibits use under `parameters: estimated`."""
-    posterior = Posterior.load(job.inputs["draws"])
     return pd.DataFrame({"parameter": posterior.names, "mean": posterior.mean})
 
 
-def table1(job: Job) -> Table:
-    sampled = Posterior.load(job.inputs["draws"])
+def table1(sampled: Posterior, local_modes: Sequence[Mapping[str, Any]]) -> Table:
     posterior = _in_published_units(sampled)
     priors = {**PARAMETER_PRIORS, **{name: prior.distribution for name, prior in MOMENT_PRIORS.items()}}
-    mode = max(job.load("modes"), key=lambda each: each["log_posterior"])["parameters"]
+    mode = max(local_modes, key=lambda each: each["log_posterior"])["parameters"]
     mode = {**mode, **dict(zip(MOMENT_PRIORS, _moments(mode), strict=True))}
     scales = np.array([_scale(name) for name in priors])
     tidy = posterior.summary().assign(
@@ -82,11 +81,9 @@ def table1(job: Job) -> Table:
     return Table(tidy, display, digits=4, notes=notes, scores=scores)
 
 
-def modes(job: Job) -> Table:
+def modes(local_modes: Sequence[Mapping[str, Any]]) -> Table:
     shown = ["gamma", "h", "rho_beta", "rho_x", "phi_I", "rho_pi"]
-    tidy = pd.DataFrame([{**mode, **mode["parameters"]} for mode in job.load("modes")]).drop(
-        columns="parameters"
-    )
+    tidy = pd.DataFrame([{**mode, **mode["parameters"]} for mode in local_modes]).drop(columns="parameters")
     display = tidy.set_index("start")[["log_posterior", "converged", "evaluations", *shown]]
     display = display.assign(converged=display["converged"].map({True: "yes", False: "no"}))
     notes = "Not in the article. Where BFGS ends from the published means and from draws from the prior."

@@ -1,22 +1,24 @@
 """The posterior of Table 1. Kept apart from the exhibits, so that editing those does not repeat the run."""
 
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.optimize import minimize
 
+from macrorisk.code_hash import SourceTree
 from macrorisk.errors import FilterError, NoEquilibriumError
 from macrorisk.estimation.checkpoint import Checkpoint
 from macrorisk.estimation.from_mode import sample_from_mode
 from macrorisk.estimation.joint_prior import JointPrior
+from macrorisk.estimation.posterior import Posterior
 from macrorisk.estimation.priors import MomentPrior, Prior
 from macrorisk.filters.kim import KimFilter
 from macrorisk.papers.bkt2023.model import MODEL
-from macrorisk.papers.bkt2023.observables import stored
-from macrorisk.pipeline.job import Job
+from macrorisk.seeds import seed_for
 from macrorisk.solvers.risk_adjusted import Equilibrium
 
 PARAMETER_PRIORS = {name: prior for name, prior in MODEL.priors.items() if isinstance(prior, Prior)}
@@ -42,14 +44,13 @@ def penalized_likelihood(data: pd.DataFrame) -> Callable[[np.ndarray, int], floa
     return evaluate
 
 
-def local_mode(job: Job) -> dict[str, Any]:
+def local_mode(data: pd.DataFrame, start: str, iterations: int, seed: int) -> dict[str, Any]:
     """Climb by BFGS from the published means, or from the best of some draws from the prior.
 
     The posterior has several modes, since the data can be read with different histories of regimes.
     """
-    prior, likelihood = JointPrior(PARAMETER_PRIORS), penalized_likelihood(stored(job))
-    start = job.wildcards["start"]
-    candidates = prior.to_coordinates(prior.draw(np.random.default_rng(job.seed_for(start)), _PRIOR_DRAWS))
+    prior, likelihood = JointPrior(PARAMETER_PRIORS), penalized_likelihood(data)
+    candidates = prior.to_coordinates(prior.draw(np.random.default_rng(seed_for(seed, start)), _PRIOR_DRAWS))
     unit = 0.05 * candidates.std(axis=0)  # about a posterior s.d., which makes the first steps sensible
     if start == "published":
         candidates = prior.to_coordinates(np.array([[MODEL.parameters[name] for name in prior.names]]))
@@ -62,7 +63,7 @@ def local_mode(job: Job) -> dict[str, Any]:
         except (NoEquilibriumError, FilterError):
             return _REJECTED
 
-    options = {"maxiter": job.settings["mode"]["iterations"], "gtol": 1e-2, "eps": 1e-5}
+    options = {"maxiter": iterations, "gtol": 1e-2, "eps": 1e-5}
     result = minimize(loss, min(candidates / unit, key=loss), method="BFGS", options=options)
     point = prior.from_coordinates(unit * result.x[None])[0][0]
     return {
@@ -74,19 +75,22 @@ def local_mode(job: Job) -> dict[str, Any]:
     }
 
 
-def posterior(job: Job) -> None:
-    """Run Markov chains from the highest local mode."""
-    data = stored(job)
-    mode = max(job.load("modes"), key=lambda each: each["log_posterior"])["parameters"]
-    key = hashlib.sha256(job.code.encode() + data.to_numpy().tobytes()).hexdigest()
-    # Not an output: Snakemake deletes those when a job fails or starts again.
-    checkpoint = Checkpoint(job.output.with_name("posterior.checkpoint.npz"), key)
-    sample_from_mode(
+def posterior(
+    data: pd.DataFrame,
+    local_modes: Sequence[Mapping[str, Any]],
+    settings: Mapping[str, int],
+    checkpoint: Path,
+    seed: int,
+    cores: int = 1,
+) -> Posterior:
+    """Run Markov chains from the highest local mode, with the ``settings`` under ``posterior``."""
+    key = hashlib.sha256(SourceTree().digest(__name__).encode() + data.to_numpy().tobytes()).hexdigest()
+    return sample_from_mode(
         penalized_likelihood(data),
         PARAMETER_PRIORS,
-        mode,
-        **job.settings["posterior"],
-        checkpoint=checkpoint,
-        seed=job.seed_for("posterior"),
-        cores=job.threads,
-    ).save(job.output)
+        max(local_modes, key=lambda each: each["log_posterior"])["parameters"],
+        **settings,
+        checkpoint=Checkpoint(checkpoint, key),
+        seed=seed_for(seed, "posterior"),
+        cores=cores,
+    )

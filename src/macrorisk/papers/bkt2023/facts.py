@@ -1,5 +1,7 @@
 """Figures 1 and 2, which need data but no model."""
 
+from collections.abc import Mapping, Sequence
+
 import numpy as np
 import pandas as pd
 
@@ -7,7 +9,6 @@ from macrorisk.data.quarterly import require_sample
 from macrorisk.data.store import DataStore
 from macrorisk.papers.bkt2023.observables import observables
 from macrorisk.papers.bkt2023.statistics import band_pass
-from macrorisk.pipeline.job import Job
 from macrorisk.reporting import style
 from macrorisk.reporting.exhibits import Figure, Score
 
@@ -22,14 +23,13 @@ _MEASURES = {
 }
 
 
-def figure1(job: Job) -> Figure:
-    sample = job.settings["observables"]
-    start, end = max(pd.Period(sample["start"]), _POLICY_INDEXES_BEGIN), sample["end"]
+def figure1(store: DataStore, first: str, end: str) -> Figure:
+    start = max(pd.Period(first), _POLICY_INDEXES_BEGIN)
     measures = pd.DataFrame(
-        {label: job.data.quarterly(*source, start=start, end=end) for label, source in _MEASURES.items()}
+        {label: store.quarterly(*source, start=start, end=end) for label, source in _MEASURES.items()}
     )
     measures.insert(
-        3, "Disagreement", require_sample(_disagreement(job.data), start, end, "Shorten the sample.")
+        3, "Disagreement", require_sample(_disagreement(store), start, end, "Shorten the sample.")
     )
     measures = ((measures - measures.mean()) / measures.std()).rename_axis("quarter")
     figure, panels = style.panels(2, 1, height=5.0, sharex=True)
@@ -51,15 +51,13 @@ def figure1(job: Job) -> Figure:
     )
 
 
-def figure2(job: Job) -> Figure:
-    sample = job.settings["observables"]
+def figure2(store: DataStore, sample: Mapping[str, str], band: Sequence[int]) -> Figure:
+    """``sample`` holds the arguments of `observables`."""
     earlier = str(pd.Period(sample["start"]) - _VOLATILITY_WINDOW + 1)
-    data = observables(job.data, **{**sample, "start": earlier})
+    data = observables(store, **{**sample, "start": earlier})
     series = pd.DataFrame(
         {
-            "gdp_cycle": band_pass(len(data), job.settings["cycle"]["band"])
-            @ data["gdp_growth"].cumsum()
-            / 4,
+            "gdp_cycle": band_pass(len(data), band) @ data["gdp_growth"].cumsum() / 4,
             "slope": data["yield_5y"] - data["yield_1y"],
             "volatility": data["gdp_growth"].rolling(_VOLATILITY_WINDOW).std(),
         },

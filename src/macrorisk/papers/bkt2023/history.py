@@ -1,14 +1,16 @@
 """Figures 3, 4 and 6, which take the model to the data, and a check on the choice of data."""
 
+from collections.abc import Mapping, Sequence
+
 import numpy as np
 import pandas as pd
 from scipy.optimize import minimize
 
+from macrorisk.data.store import DataStore
 from macrorisk.filters.kim import KimFilter
 from macrorisk.papers.bkt2023.model import MODEL, OBSERVABLES, YEARS
-from macrorisk.papers.bkt2023.observables import PRICE_INDEXES, observables, stored
-from macrorisk.papers.bkt2023.statistics import band_pass, rule_for, solved
-from macrorisk.pipeline.job import Job
+from macrorisk.papers.bkt2023.observables import PRICE_INDEXES, observables
+from macrorisk.papers.bkt2023.statistics import Changes, band_pass, rule_for, solved
 from macrorisk.reporting import style
 from macrorisk.reporting.exhibits import Figure, Score, Table
 
@@ -27,8 +29,8 @@ _INDEX_NAMES = {"cpi": "Consumer price index", "pce": "PCE price index", "gdp": 
 _GREAT_RECESSION_ENDS = "2009Q2"
 
 
-def figure3(job: Job) -> Figure:
-    chains = KimFilter(MODEL, stored(job)).smooth(job.parameters).chains
+def figure3(data: pd.DataFrame, changes: Changes) -> Figure:
+    chains = KimFilter(MODEL, data).smooth(changes).chains
     high = chains.xs("high", axis=1, level=1)
     figure, panels = style.panels(2, 1, height=4.2, sharex=True)
     for axes, (chain, title) in zip(panels, _CHAINS.items(), strict=True):
@@ -52,9 +54,8 @@ def figure3(job: Job) -> Figure:
     return Figure(figure, high, "Smoothed probabilities. NBER recessions are shaded.", scores)
 
 
-def figure4(job: Job) -> Figure:
-    data = stored(job)
-    fitted = KimFilter(MODEL, data).smooth(job.parameters).fitted
+def figure4(data: pd.DataFrame, changes: Changes) -> Figure:
+    fitted = KimFilter(MODEL, data).smooth(changes).fitted
     data, fitted = (each.assign(slope=each["yield_5y"] - each["yield_1y"]) for each in (data, fitted))
     figure, panels = style.panels(4, 3, height=7.2, sharex=True)
     for axes, (name, title) in zip(panels.flat, _TITLES.items(), strict=True):
@@ -84,9 +85,9 @@ def figure4(job: Job) -> Figure:
     )
 
 
-def figure6(job: Job) -> Figure:
-    data, equilibrium = stored(job), solved(job.parameters)
-    regimes = KimFilter(MODEL, data).smooth(job.parameters).regimes.to_numpy().argmax(axis=1)
+def figure6(data: pd.DataFrame, changes: Changes, band: Sequence[int]) -> Figure:
+    equilibrium = solved(changes)
+    regimes = KimFilter(MODEL, data).smooth(changes).regimes.to_numpy().argmax(axis=1)
     real, names = (
         ["gdp", "consumption", "investment"],
         ["gdp", "consumption", "investment", "slope", "term_premium"],
@@ -96,7 +97,7 @@ def figure6(job: Job) -> Figure:
     path = rule.accumulate(rule.constants[regimes], start)[:, : len(names)]
     model = pd.DataFrame(path + equilibrium.centre[equilibrium.rows(names)], data.index, names)
     model[real] -= model[real].mean()
-    cycle = band_pass(len(data), job.settings["cycle"]["band"])
+    cycle = band_pass(len(data), band)
     actual = pd.DataFrame({name: cycle @ data[f"{name}_growth"].cumsum() / 4 for name in real}, data.index)
     actual["slope"] = data["yield_5y"] - data["yield_1y"]
 
@@ -137,13 +138,13 @@ def figure6(job: Job) -> Figure:
     return Figure(figure, tidy.sort_index(), notes, scores)
 
 
-def price_index(job: Job) -> Table:
+def price_index(store: DataStore, sample: Mapping[str, str]) -> Table:
     """The markup shock that each inflation series implies; likelihoods of different data do not compare."""
     free = ["sigma_chi", "rho_chi"]
     errors = [name for name in MODEL.parameters if name.startswith("error_")]
     rows = {}
     for index in PRICE_INDEXES:
-        data = observables(job.data, **{**job.settings["observables"], "price_index": index})
+        data = observables(store, **{**sample, "price_index": index})
         kim = KimFilter(MODEL, data)
 
         def loss(logs: np.ndarray, kim: KimFilter = kim) -> float:

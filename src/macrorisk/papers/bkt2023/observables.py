@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from macrorisk.data.store import DataStore
-from macrorisk.pipeline.job import Job
 
 PANEL = "fred-qd-2020"
 PRICE_INDEXES = {"cpi": "CPIAUCSL", "pce": "PCECTPI", "gdp": "GDPCTPI"}
@@ -58,14 +57,9 @@ def observables(
     return pd.DataFrame(series).iloc[1:].rename_axis("quarter")
 
 
-def build(job: Job) -> pd.DataFrame:
-    return observables(job.data, **job.settings["observables"])
-
-
-def stored(job: Job) -> pd.DataFrame:
-    """What `build` saved, from the job's input `observables`."""
-    data = job.load("observables")
-    return data.set_index(pd.PeriodIndex(data.pop("quarter"), freq="Q"))
+def by_quarter(stored: pd.DataFrame) -> pd.DataFrame:
+    """The observables from their stored table."""
+    return stored.drop(columns="quarter").set_index(pd.PeriodIndex(stored["quarter"], freq="Q"))
 
 
 def _growth(levels: Any) -> Any:

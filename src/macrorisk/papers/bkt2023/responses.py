@@ -1,16 +1,14 @@
 """Figures 5 and 7 to 11: uncertainty by regime, and responses to uncertainty and to level shocks."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from macrorisk.estimation.posterior import Posterior
 from macrorisk.papers.bkt2023.model import MODEL
 from macrorisk.papers.bkt2023.statistics import Changes, rule_for, solved, uncertainty_shock
-from macrorisk.pipeline.job import Job
 from macrorisk.reporting import style
 from macrorisk.reporting.exhibits import Figure, Score
 
@@ -49,12 +47,12 @@ _REGIME_CHANGE = (
 )
 
 
-def figure5(job: Job) -> Figure:
+def figure5(changes: Changes, horizon: int) -> Figure:
     real, nominal = (
         ["gdp_growth", "consumption_growth", "investment_growth"],
         ["inflation", "funds_rate", "slope"],
     )
-    equilibrium, horizon = solved(job.parameters), job.settings["horizon"]
+    equilibrium = solved(changes)
     values = rule_for(equilibrium, real + nominal).conditional_sd(horizon)[:, :, :6]
     sd = {
         regime: pd.DataFrame(each, range(1, horizon + 1), real + nominal)
@@ -79,13 +77,12 @@ def figure5(job: Job) -> Figure:
     return Figure(figure, _tidy(sd, "regime", "sd"), notes, _scores(findings))
 
 
-def figure7(job: Job) -> Figure:
+def figure7(changes: Changes, horizon: int, draws: Sequence[Changes] = ()) -> Figure:
+    """With posterior ``draws``, their medians and bands."""
     names = [*_REAL, "inflation", "funds_rate", "slope", "term_premium", "real_term_premium", "real_slope"]
-    horizon = job.settings["horizon"]
-    responses, bands = _regime_responses(job.parameters, names, horizon), {}
+    responses, bands = _regime_responses(changes, names, horizon), {}
     notes = f"{_REGIME_CHANGE} Credible bands need `parameters: estimated`."
-    if "draws" in job.inputs:
-        draws = Posterior.load(job.inputs["draws"]).thinned(job.settings["band_draws"])
+    if draws:
         drawn = [_regime_responses(draw, names, horizon) for draw in draws]
         for chain in _CHAINS:
             by_horizon = pd.concat([each[chain] for each in drawn]).groupby(level=0)
@@ -119,9 +116,9 @@ def figure7(job: Job) -> Figure:
     return Figure(figure, data, notes, _scores(findings))
 
 
-def figure8(job: Job) -> Figure:
+def figure8(changes: Changes, horizon: int) -> Figure:
     names = [*_REAL, "inflation", "funds_rate"]
-    parts = _wedge_responses(job, names)
+    parts = _wedge_responses(changes, horizon, names)
     lines = {
         chain: {
             **{wedge: each[wedge] for wedge in ("total", *_MAIN_WEDGES)},
@@ -150,8 +147,8 @@ def figure8(job: Job) -> Figure:
     return _wedge_figure(lines, names, findings)
 
 
-def figure9(job: Job) -> Figure:
-    parts = _wedge_responses(job, ["investment"])
+def figure9(changes: Changes, horizon: int) -> Figure:
+    parts = _wedge_responses(changes, horizon, ["investment"])
     demand, supply = (
         pd.DataFrame({w: f["investment"] for w, f in parts[c].items()}) for c in ("demand", "supply")
     )
@@ -174,10 +171,15 @@ def figure9(job: Job) -> Figure:
     return _wedge_figure(parts, ["investment"], findings)
 
 
-def figure10(job: Job) -> Figure:
+def figure10(changes: Changes, horizon: int) -> Figure:
     names = ["consumption", "investment", "inflation", "M", "q", "investment_return"]
-    patience, growth = _level_response(job, "preference", names), -_level_response(job, "technology", names)
-    growth[names[:2]] = growth[names[:2]].sub(_level_response(job, "technology", ["z"])["z"].cumsum(), axis=0)
+    patience, growth = (
+        _level_response(changes, horizon, "preference", names),
+        -_level_response(changes, horizon, "technology", names),
+    )
+    growth[names[:2]] = growth[names[:2]].sub(
+        _level_response(changes, horizon, "technology", ["z"])["z"].cumsum(), axis=0
+    )
     figure, _ = _grid({"Lower TFP growth": growth, "Less patience": patience})
     findings = {
         "capital hedges preference shocks": patience.loc[0, "M"] * patience.loc[0, "investment_return"] > 0,
@@ -191,7 +193,7 @@ def figure10(job: Job) -> Figure:
     )
 
 
-def figure11(job: Job) -> Figure:
+def figure11(changes: Changes, horizon: int) -> Figure:
     names = [
         "discount",
         "M",
@@ -202,11 +204,9 @@ def figure11(job: Job) -> Figure:
         "real_price_20",
         "nominal_price_20",
     ]
-    response = _level_response(job, "preference", names)
+    response = _level_response(changes, horizon, "preference", names)
     # With a unit elasticity of substitution, wealth over the period's utility flow is 1/(1 - beta_t).
-    response.insert(
-        1, "wealth_ratio", response["discount"] / (1 - {**MODEL.parameters, **job.parameters}["beta"])
-    )
+    response.insert(1, "wealth_ratio", response["discount"] / (1 - {**MODEL.parameters, **changes}["beta"]))
     impact = response.loc[0]
     findings = {
         "less patience raises marginal utility, inflation and the real rate": impact["M"] > 0
@@ -228,22 +228,22 @@ def _regime_responses(changes: Changes, names: list[str], horizon: int) -> dict[
     return {chain: pd.DataFrame(path[:, : len(names)], columns=names) for chain, path in paths.items()}
 
 
-def _wedge_responses(job: Job, names: list[str]) -> dict[str, dict[str, pd.DataFrame]]:
-    equilibrium = solved(job.parameters)
+def _wedge_responses(changes: Changes, horizon: int, names: list[str]) -> dict[str, dict[str, pd.DataFrame]]:
+    equilibrium = solved(changes)
     by_wedge = {"total": equilibrium.rule.constants, **equilibrium.constants_by_wedge()}
 
     def response(chain: str, wedge: str) -> pd.DataFrame:
         rule = replace(equilibrium.rule, constants=by_wedge[wedge])
-        path = rule.regime_response(uncertainty_shock(equilibrium, chain), job.settings["horizon"])
+        path = rule.regime_response(uncertainty_shock(equilibrium, chain), horizon)
         return pd.DataFrame(path[:, equilibrium.rows(names)], columns=names)
 
     wedges = ["total", *_MAIN_WEDGES, *_OTHER_WEDGES]
     return {chain: {wedge: response(chain, wedge) for wedge in wedges} for chain in ("demand", "supply")}
 
 
-def _level_response(job: Job, shock: str, names: list[str]) -> pd.DataFrame:
-    rule = rule_for(solved(job.parameters), names)
-    path = rule.shock_response(list(MODEL.shocks).index(shock), job.settings["horizon"])
+def _level_response(changes: Changes, horizon: int, shock: str, names: list[str]) -> pd.DataFrame:
+    rule = rule_for(solved(changes), names)
+    path = rule.shock_response(list(MODEL.shocks).index(shock), horizon)
     return pd.DataFrame(path[:, : len(names)] * [_PANELS[name][2] for name in names], columns=names)
 
 

@@ -1,14 +1,16 @@
 """Tables 2 to 5, and what the choices that the article leaves open do to them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from macrorisk.papers.bkt2023 import statistics
 from macrorisk.papers.bkt2023.model import MODEL
-from macrorisk.pipeline.job import Job
+from macrorisk.papers.bkt2023.statistics import Changes
 from macrorisk.reporting.exhibits import Score, Table
+from macrorisk.seeds import seed_for
 
 _QUANTILES = {"median": 0.5, "5%": 0.05, "95%": 0.95}
 # Table 4's headings: the published mode of the two parameters, which is all that the article gives of it.
@@ -26,8 +28,8 @@ _ALTERNATIVES = {
 }
 
 
-def table2(job: Job) -> Table:
-    premia = statistics.term_premia(job.parameters)
+def table2(changes: Changes) -> Table:
+    premia = statistics.term_premia(changes)
     inflation = premia.loc["inflation risk premium"]
     real = premia.loc["real term premium"]
     findings = {
@@ -49,10 +51,11 @@ def table2(job: Job) -> Table:
     )
 
 
-def table3(job: Job) -> Table:
-    settings, shares = job.settings["cycle"], statistics.variance_shares(job.parameters)
-    summary, errors = _cycle_summary(job, job.parameters, settings["band"])
-    wider = _cycle_summary(job, job.parameters, settings["wider_band"])[0][["median"]]
+def table3(changes: Changes, settings: Mapping[str, Any], seed: int) -> Table:
+    """``settings`` are those under ``cycle``, here and in Table 4."""
+    shares = statistics.variance_shares(changes)
+    summary, errors = _cycle_summary(changes, settings["band"], settings, seed)
+    wider = _cycle_summary(changes, settings["wider_band"], settings, seed)[0][["median"]]
     printed = shares[["preference", "technology", "monetary", "markup", "uncertainty"]]
     combined = shares[["preference", "technology", "uncertainty"]].sum(axis=1)
     panels = {
@@ -80,7 +83,7 @@ def table3(job: Job) -> Table:
     )
 
 
-def counterfactuals(changes: statistics.Changes) -> dict[str, dict[str, float]]:
+def counterfactuals(changes: Changes) -> dict[str, dict[str, float]]:
     """The parameters of Table 4's columns."""
     base = {**PUBLISHED_MODE, **changes}
     flexible = {"kappa_R": 10 * base["kappa_R"]}
@@ -93,11 +96,12 @@ def counterfactuals(changes: statistics.Changes) -> dict[str, dict[str, float]]:
     }
 
 
-def table4(job: Job) -> Table:
-    cases = counterfactuals(job.parameters)
-    bands = [job.settings["cycle"][name] for name in ("band", "wider_band")]
+def table4(changes: Changes, settings: Mapping[str, Any], seed: int) -> Table:
+    cases = counterfactuals(changes)
+    bands = [settings[name] for name in ("band", "wider_band")]
     results = [
-        {case: _cycle_summary(job, changes, band) for case, changes in cases.items()} for band in bands
+        {case: _cycle_summary(values, band, settings, seed) for case, values in cases.items()}
+        for band in bands
     ]
     (medians, errors), (wider, _) = (
         [pd.DataFrame({case: pair[part]["median"] for case, pair in each.items()}) for part in (0, 1)]
@@ -126,8 +130,8 @@ def table4(job: Job) -> Table:
     )
 
 
-def table5(job: Job) -> Table:
-    curves = statistics.yield_curves(job.parameters)
+def table5(changes: Changes) -> Table:
+    curves = statistics.yield_curves(changes)
     nominal, real = curves.loc["nominal"], curves.loc["real"]
     findings = {
         "the nominal and the real curve slope up": (curves["total slope"] > 0).all(),
@@ -150,16 +154,16 @@ def table5(job: Job) -> Table:
     )
 
 
-def choices(job: Job) -> Table:
+def choices(changes: Changes) -> Table:
     """The statistics that each open choice bears on, under other readings."""
-    kappa_pi = {**MODEL.parameters, **job.parameters}["kappa_pi"]
+    kappa_pi = {**MODEL.parameters, **changes}["kappa_pi"]
     alternatives = {**_ALTERNATIVES, "κ_π weights past inflation": {"kappa_pi": 1 - kappa_pi}}
     rows = {}
     for name, alternative in alternatives.items():
-        changes = {**job.parameters, **alternative}
-        equilibrium, shares = statistics.solved(changes), statistics.variance_shares(changes)
+        values = {**changes, **alternative}
+        equilibrium, shares = statistics.solved(values), statistics.variance_shares(values)
         other = shares[["investment-price", "government", "liquidity"]].sum(axis=1)
-        curve = statistics.yield_curves(changes).loc["nominal"]
+        curve = statistics.yield_curves(values).loc["nominal"]
         rows[name] = {
             ("Mean", "Inflation"): equilibrium.mean("inflation"),
             ("Mean", "Investment premium"): equilibrium.mean("investment_return")
@@ -181,12 +185,11 @@ def choices(job: Job) -> Table:
 
 
 def _cycle_summary(
-    job: Job, changes: statistics.Changes, band: list[int]
+    changes: Changes, band: list[int], settings: Mapping[str, Any], seed: int
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Quantiles of the business-cycle ratios, and their standard errors from nearby order statistics."""
-    settings = job.settings["cycle"]
     cycle = statistics.band_pass(settings["quarters"], band)
-    ratios = statistics.cycle_ratios(changes, cycle, settings["simulations"], job.seed_for("cycle"))
+    ratios = statistics.cycle_ratios(changes, cycle, settings["simulations"], seed_for(seed, "cycle"))
     values, errors = {}, {}
     for name, level in _QUANTILES.items():
         spread = np.sqrt(level * (1 - level) / len(ratios))

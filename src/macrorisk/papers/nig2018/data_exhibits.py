@@ -6,7 +6,6 @@ from typing import Any
 import pandas as pd
 
 from macrorisk.papers.nig2018.series import REAL_RATE_BOUND, Series
-from macrorisk.pipeline.job import Job
 from macrorisk.reporting import style
 from macrorisk.reporting.exhibits import Figure, Score, Table
 
@@ -21,8 +20,7 @@ BOUND_RECESSIONS = (
 )
 
 
-def figure2(job: Job) -> Figure:
-    series = _series(job)
+def figure2(series: Series) -> Figure:
     real_rate = series.real_rate("CPILFESL")
     data = pd.DataFrame({"funds_rate": series.funds_rate(), "real_rate": real_rate, "bound": REAL_RATE_BOUND})
     data = data.dropna().rename_axis("quarter")
@@ -61,8 +59,7 @@ def figure2(job: Job) -> Figure:
     )
 
 
-def figure3(job: Job) -> Figure:
-    series = _series(job)
+def figure3(series: Series) -> Figure:
     data = pd.DataFrame({"output_gap": series.output_gap(), "inflation": series.inflation("CPIAUCSL")})
 
     figure, axes = style.panels(height=3.6)
@@ -91,14 +88,14 @@ def figure3(job: Job) -> Figure:
     )
 
 
-def table4(job: Job) -> Table:
-    series, model = _series(job), job.load("statistics").set_index("statistic")
+def table4(series: Series, statistics: pd.DataFrame, short_start: str) -> Table:
+    model = statistics.set_index("statistic")
     observed = {
         "gdp_growth": series.growth("GDPC1"),
         "consumption_growth": series.growth("PCECC96"),
         "inflation": series.inflation("CPILFESL"),
     }
-    starts = {"long sample": series.start, "short sample": job.settings["sample"]["short_start"]}
+    starts = {"long sample": series.start, "short sample": short_start}
     rows: list[tuple[Any, ...]] = []
     for name, values in observed.items():
         rows += [(name, source, values.loc[start:].std(), None) for source, start in starts.items()]
@@ -119,9 +116,8 @@ def table4(job: Job) -> Table:
     )
 
 
-def conventions(job: Job) -> Table:
+def conventions(means: Series, short_start: str) -> Table:
     """The appendix's statistics under the timing conventions that its text leaves open."""
-    short_start = job.settings["sample"]["short_start"]
 
     def statistics(series: Series) -> dict[str, float]:
         consumption, core = series.growth("fred-md-2018", "DPCERA3M086SBEA"), series.inflation("CPILFESL")
@@ -138,7 +134,6 @@ def conventions(job: Job) -> Table:
             "Percent under the bound, PCE prices": _percent_below(series.real_rate("PCEPI")),
         }
 
-    means = _series(job)
     display = pd.DataFrame(
         {
             "Quarterly means": statistics(means),
@@ -152,10 +147,6 @@ def conventions(job: Job) -> Table:
         notes="Not in the paper. The columns differ in how prices and real consumption become quarterly. "
         "Consumption is the monthly index in FRED-MD, which starts in 1959, as PCE prices do.",
     )
-
-
-def _series(job: Job) -> Series:
-    return Series(job.data, job.settings["sample"]["start"], job.settings["sample"]["end"])
 
 
 def _percent_below(real_rate: pd.Series) -> float:

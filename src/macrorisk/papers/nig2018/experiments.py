@@ -11,12 +11,12 @@ from macrorisk.analysis.girf import girf
 from macrorisk.analysis.moments import moments
 from macrorisk.model.declaration import Model
 from macrorisk.papers.nig2018.model import GREAT_RECESSION_GDP, NIG, state_with
-from macrorisk.pipeline.job import Job
 from macrorisk.solvers import solve
-from macrorisk.solvers.global_solver.solution import GlobalSolution, load_solution
+from macrorisk.solvers.global_solver.solution import GlobalSolution
 from macrorisk.solvers.solution import Solution
 
 HORIZONS = (1, 2, 3, 4, 8, 12, 16, 20)
+MAIN_STATES = ("steady-state", "great-recession")
 GREAT_RECESSION_INFLATION = -1.2  # Percent a year, section 3.5.
 # The paper describes its Great Recession state and does not give it. The exhibits use the first reading.
 TARGETS = {
@@ -24,27 +24,23 @@ TARGETS = {
     "two-shock-recession": {"gdp": GREAT_RECESSION_GDP, "inflation": GREAT_RECESSION_INFLATION},
 }
 _LONG_SPELL, _LONGEST_SPELL = 30, 40
+Methods = Mapping[str, Mapping[str, Any]]
 
 
-def solution_step(job: Job) -> None:
-    solved(job.settings["points"]).save(job.output)
-
-
-def shares_step(job: Job) -> pd.DataFrame:
-    solution = load_solution(job.inputs["solution"], NIG)
-    return shares(solution, ("steady-state", "great-recession"), job.settings["fevd"], job.seed)
-
-
-def statistics_step(job: Job) -> pd.DataFrame:
-    return statistics(load_solution(job.inputs["solution"], NIG), job.settings["simulation"], job.seed)
-
-
-def responses_step(job: Job) -> pd.DataFrame:
-    solution = load_solution(job.inputs["solution"], NIG)
-    options = {"variables": ("interest_rate", "gdp", "inflation"), "seed": job.seed, **job.settings["girf"]}
+def responses(solution: Solution, paths: int, horizon: int, seed: int) -> pd.DataFrame:
+    """Columns ``state, shock, variable, horizon, response, se``, for Figure 1."""
+    variables = ("interest_rate", "gdp", "inflation")
     return pd.concat(
-        girf(solution, shock, state=state_named(solution, state), **options).assign(state=state, shock=shock)
-        for state in ("steady-state", "great-recession")
+        girf(
+            solution,
+            shock,
+            state=state_named(solution, state),
+            horizon=horizon,
+            paths=paths,
+            variables=variables,
+            seed=seed,
+        ).assign(state=state, shock=shock)
+        for state in MAIN_STATES
         for shock in solution.shock_names
     )[["state", "shock", "variable", "horizon", "response", "se"]]
 
@@ -59,9 +55,7 @@ def state_named(solution: Solution, name: str) -> np.ndarray:
     return state_with(solution, TARGETS[name]) if name in TARGETS else solution.state(name)
 
 
-def shares(
-    solution: Solution, states: Sequence[str], methods: Mapping[str, Mapping[str, Any]], seed: int
-) -> pd.DataFrame:
+def shares(solution: Solution, states: Sequence[str], methods: Methods, seed: int) -> pd.DataFrame:
     """Columns ``state, method, variable, shock, horizon, share, se``.
 
     ``methods`` holds the options of `fevd` under each method's name; the option ``method`` picks a variant.

@@ -4,7 +4,6 @@ import pandas as pd
 
 from macrorisk.papers.nig2018.model import NIG
 from macrorisk.papers.nig2018.share_tables import STATES
-from macrorisk.pipeline.job import Job
 from macrorisk.reporting import style
 from macrorisk.reporting.exhibits import Figure, Score, Table
 
@@ -29,9 +28,9 @@ _AXES = {
 }
 
 
-def table1(job: Job) -> Table:
+def table1(statistics: pd.DataFrame) -> Table:
     value = NIG.parameters
-    at_bound = job.load("statistics").set_index("statistic").loc["percent at the bound"]
+    at_bound = statistics.set_index("statistic").loc["percent at the bound"]
     implied = {
         "real rate": ("Percent a year", 400 * (1 / value["beta"] - 1)),
         "markup": ("Percent", 100 / (value["epsilon"] - 1)),
@@ -56,8 +55,7 @@ def table1(job: Job) -> Table:
     return Table(tidy, display.set_index(["panel", "Name"]), scores=scores)
 
 
-def figure1(job: Job) -> Figure:
-    responses = job.load("responses")
+def figure1(responses: pd.DataFrame) -> Figure:
     figure, axes = style.panels(3, 2, sharex=True, sharey="row")
     for column, (state, in_state) in enumerate(responses.groupby("state", sort=False)):
         for row, (variable, label) in enumerate(_AXES.items()):

@@ -12,10 +12,9 @@ import pandas as pd
 from macrorisk.errors import NoEquilibriumError
 from macrorisk.model.grid import Uniform
 from macrorisk.papers.nig2018 import experiments
-from macrorisk.papers.nig2018.experiments import TARGETS, solved
+from macrorisk.papers.nig2018.experiments import TARGETS, Methods, solved
 from macrorisk.papers.nig2018.model import NIG
 from macrorisk.papers.nig2018.share_tables import STATES, technology_shares
-from macrorisk.pipeline.job import Job
 from macrorisk.reporting.exhibits import Table
 from macrorisk.solvers.global_solver.solution import GlobalSolution
 from macrorisk.solvers.global_solver.space import StateSpace
@@ -58,30 +57,34 @@ def mismatched(points: Mapping[str, int]) -> GlobalSolution:
     return GlobalSolution(StateSpace(model, expected.space.grid, point), expected.policies)
 
 
-def nearest_to_frequency(job: Job) -> GlobalSolution:
+def nearest_to_frequency(
+    points: Mapping[str, int], simulation: Mapping[str, int], seed: int
+) -> GlobalSolution:
     """Raise sigma_beta until the bound binds as often as the paper says, or no equilibrium is found."""
-    best = solved(job.settings["points"])
+    best = solved(points)
     low, high = best.parameters["sigma_beta"], QUOTED_SIZES["sigma_beta"]
     for _ in range(_BISECTIONS):
         middle = (low + high) / 2
         try:
-            trial = solved(job.settings["points"], sigma_beta=middle)
+            trial = solved(points, sigma_beta=middle)
         except NoEquilibriumError:
             trial = None
-        if trial is None or _statistics(trial, job)["value"]["percent at the bound"] > PERCENT_AT_BOUND:
+        if (
+            trial is None
+            or _statistics(trial, simulation, seed)["value"]["percent at the bound"] > PERCENT_AT_BOUND
+        ):
             high = middle
         else:
             low, best = middle, trial
     return best
 
 
-def sensitivity(job: Job) -> Table:
-    points = job.settings["points"]
+def sensitivity(points: Mapping[str, int], fevd: Methods, simulation: Mapping[str, int], seed: int) -> Table:
     readings: dict[str, Callable[[], GlobalSolution]] = {
         "Table 1": lambda: solved(points),
         "Finer grid": lambda: solved({axis: 2 * count - 1 for axis, count in points.items()}),
         "Text's rule": lambda: solved(points, phi_y=0.25),
-        "Toward 17%": lambda: nearest_to_frequency(job),
+        "Toward 17%": lambda: nearest_to_frequency(points, simulation, seed),
         "Quoted sizes": lambda: solved(points, NIG, **QUOTED_SIZES),
         "Quoted, 2% target": lambda: solved(points, NIG, pi_bar=1.005, **QUOTED_SIZES),
         "Mismatched": lambda: mismatched(points),
@@ -89,7 +92,7 @@ def sensitivity(job: Job) -> Table:
     rows, unsolved = [], []
     for reading, solve in readings.items():
         try:
-            rows += [(reading, *row) for row in _summary(solve(), job)]
+            rows += [(reading, *row) for row in _summary(solve(), fevd, simulation, seed)]
         except NoEquilibriumError:
             unsolved.append(reading)
     tidy = pd.DataFrame(rows, columns=["reading", "panel", "statistic", "value", "se"])
@@ -105,10 +108,8 @@ def sensitivity(job: Job) -> Table:
     )
 
 
-def mismatched_shares(job: Job) -> Table:
-    shares = experiments.shares(
-        mismatched(job.settings["points"]), list(STATES), job.settings["fevd"], job.seed
-    )
+def mismatched_shares(points: Mapping[str, int], fevd: Methods, seed: int) -> Table:
+    shares = experiments.shares(mismatched(points), list(STATES), fevd, seed)
     return Table(
         shares,
         technology_shares(shares),
@@ -119,18 +120,20 @@ def mismatched_shares(job: Job) -> Table:
     )
 
 
-def _statistics(solution: GlobalSolution, job: Job) -> pd.DataFrame:
-    return experiments.statistics(solution, job.settings["simulation"], job.seed).set_index("statistic")
+def _statistics(solution: GlobalSolution, simulation: Mapping[str, int], seed: int) -> pd.DataFrame:
+    return experiments.statistics(solution, simulation, seed).set_index("statistic")
 
 
-def _summary(solution: GlobalSolution, job: Job) -> list[tuple[Any, ...]]:
+def _summary(
+    solution: GlobalSolution, fevd: Methods, simulation: Mapping[str, int], seed: int
+) -> list[tuple[Any, ...]]:
     rows: list[tuple[Any, ...]] = [
         ("Shocks", f"100 {name}", 100 * solution.parameters[name], None) for name in QUOTED_SIZES
     ]
-    statistics = _statistics(solution, job)
+    statistics = _statistics(solution, simulation, seed)
     rows += [(*labels, *statistics.loc[key]) for key, labels in _STATISTICS.items()]
-    method = {"total-variance": job.settings["fevd"]["total-variance"]}
-    shares = experiments.shares(solution, list(STATES), method, job.seed)
+    method = {"total-variance": fevd["total-variance"]}
+    shares = experiments.shares(solution, list(STATES), method, seed)
     for row in shares.query("shock == 'technology' and horizon in (1, 20)").itertuples():
         variable = "GDP" if row.variable == "gdp" else row.variable
         rows.append((STATES[row.state], f"Share of {variable}, h = {row.horizon}", row.share, row.se))

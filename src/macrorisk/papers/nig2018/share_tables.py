@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from macrorisk.pipeline.job import Job
 from macrorisk.reporting.exhibits import Score, Table
 
 STATES = {
@@ -24,20 +23,23 @@ _THREE_METHODS = ("total-variance", "delta", "lanne-nyberg")
 _SHOCK_SIZES = ("total-variance", "lanne-nyberg", "lanne-nyberg-one-sd")
 
 
-def table2(job: Job) -> Table:
-    shares = _technology(job, "steady-state")
+def table2(all_shares: pd.DataFrame) -> Table:
+    shares = _technology(all_shares, "steady-state")
     dominant = (shares["total-variance"] < 0.5).all()
     findings = [
         Score("preference shocks dominate GDP and inflation at all horizons", dominant),
         _closer(shares, "delta", "at the steady state the Delta method beats Lanne-Nyberg"),
     ]
-    return _table(job, "steady-state", _THREE_METHODS, findings)
+    return _table(all_shares, "steady-state", _THREE_METHODS, findings)
 
 
-def table3(job: Job) -> Table:
-    shares, normal = _technology(job, "great-recession"), _technology(job, "steady-state")["total-variance"]
+def table3(all_shares: pd.DataFrame, statistics: pd.DataFrame) -> Table:
+    shares, normal = (
+        _technology(all_shares, "great-recession"),
+        _technology(all_shares, "steady-state")["total-variance"],
+    )
     slump, averaged = shares["total-variance"], shares["lanne-nyberg"]
-    statistics = job.load("statistics").set_index("statistic")
+    statistics = statistics.set_index("statistic")
 
     def compared(claim: str, smaller: float, larger: float, factor: float = 1.0) -> Score:
         return Score(claim, factor * smaller < larger, note=f"{smaller:.3f} against {larger:.3f}.")
@@ -66,14 +68,19 @@ def table3(job: Job) -> Table:
             for name in ("inflation", "median spell", "percent of long spells")
         ),
     ]
-    return _table(job, "great-recession", _THREE_METHODS, scores)
+    return _table(all_shares, "great-recession", _THREE_METHODS, scores)
 
 
-def shock_sizes(job: Job, state: str) -> Table:
+def shock_sizes(all_shares: pd.DataFrame, state: str) -> Table:
     """Table 5 or 6."""
     place = "at the steady state" if state == "steady-state" else "in the Great Recession"
     claim = f"{place} Lanne-Nyberg does better with shocks of one s.d."
-    return _table(job, state, _SHOCK_SIZES, [_closer(_technology(job, state), "lanne-nyberg-one-sd", claim)])
+    return _table(
+        all_shares,
+        state,
+        _SHOCK_SIZES,
+        [_closer(_technology(all_shares, state), "lanne-nyberg-one-sd", claim)],
+    )
 
 
 def technology_shares(shares: pd.DataFrame) -> pd.DataFrame:
@@ -83,8 +90,7 @@ def technology_shares(shares: pd.DataFrame) -> pd.DataFrame:
     return wide[list(VARIABLES.values())]
 
 
-def _table(job: Job, state: str, methods: Sequence[str], scores: list[Score]) -> Table:
-    shares = job.load("shares")
+def _table(shares: pd.DataFrame, state: str, methods: Sequence[str], scores: list[Score]) -> Table:
     tidy = shares[(shares["state"] == state) & shares["method"].isin(methods)].drop(columns="state")
     labelled = _labelled(tidy).rename(columns={"variable": "panel"})
     return Table(
@@ -109,9 +115,8 @@ def _labelled(shares: pd.DataFrame) -> pd.DataFrame:
     return named.assign(shock=named["shock"].str.capitalize()).rename(columns={"horizon": "h"})
 
 
-def _technology(job: Job, state: str) -> pd.DataFrame:
+def _technology(shares: pd.DataFrame, state: str) -> pd.DataFrame:
     """Technology's shares by variable and horizon, with a column for each method."""
-    shares = job.load("shares")
     chosen = shares[(shares["state"] == state) & (shares["shock"] == "technology")]
     return chosen.pivot(index=["variable", "horizon"], columns="method", values="share")
 

@@ -3,10 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from macrorisk.papers.rt2017.economies import load_economy
-from macrorisk.pipeline.job import Job
 from macrorisk.reporting import style
 from macrorisk.reporting.exhibits import Figure, Score
+from macrorisk.seeds import seed_for
 from macrorisk.solvers.global_solver.direct import Where, euler_errors
 from macrorisk.solvers.global_solver.solution import GlobalSolution
 
@@ -21,10 +20,10 @@ def log_errors(solution: GlobalSolution, where: Where, count: int, seed: int) ->
     return np.log10(errors.abs().clip(lower=np.finfo(float).eps))
 
 
-def figure7(job: Job) -> Figure:
-    solution, count = load_economy(job, "baseline"), job.settings["error_points"]
-    errors = {where: log_errors(solution, where, count, job.seed_for(where)) for where in _STATES}
-    on_nodes = log_errors(solution, "nodes", count, job.seed_for("nodes"))
+def figure7(solution: GlobalSolution, count: int, seed: int) -> Figure:
+    """Errors at ``count`` states of each kind."""
+    errors = {where: log_errors(solution, where, count, seed_for(seed, where)) for where in _STATES}
+    on_nodes = log_errors(solution, "nodes", count, seed_for(seed, "nodes"))
     figure, grid = style.panels(1, 2, sharey=True)
     shares, scores = {}, []
     for axes, (equation, title) in zip(grid, _EQUATIONS.items(), strict=True):

@@ -1,12 +1,13 @@
 """Table 1: the calibration, and the measurement errors that its rule gives on our data."""
 
 import math
+from collections.abc import Sequence
 
 import pandas as pd
 
+from macrorisk.data.store import DataStore
 from macrorisk.papers.rt2017.data import implied_discount_factor, measurement_errors, observables
 from macrorisk.papers.rt2017.model import BASELINE
-from macrorisk.pipeline.job import Job
 from macrorisk.reporting.exhibits import Score, Table
 
 _OBSERVABLES = {
@@ -18,10 +19,10 @@ _OBSERVABLES = {
 }
 
 
-def table1(job: Job) -> Table:
-    sample, values = job.settings["sample"], BASELINE.parameters
-    implied_beta = implied_discount_factor(job.data, sample)
-    errors = measurement_errors(observables(job.data, sample))
+def table1(store: DataStore, sample: Sequence[str]) -> Table:
+    values = BASELINE.parameters
+    implied_beta = implied_discount_factor(store, sample)
+    errors = measurement_errors(observables(store, sample))
     rows = {
         ("Calibration", "Discount factor, β"): (values["beta"], implied_beta),
         ("Calibration", "Frisch elasticity of labor supply, 1/η"): (1 / values["eta"], math.nan),

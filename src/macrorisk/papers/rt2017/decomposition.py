@@ -5,7 +5,6 @@ from collections.abc import Callable, Mapping
 import pandas as pd
 
 from macrorisk.papers.rt2017.terms import GREAT_RECESSION, HIGHER_ORDER, HORIZON, Terms, scored
-from macrorisk.pipeline.job import Job
 from macrorisk.reporting import style
 from macrorisk.reporting.exhibits import Figure, Score, Table
 
@@ -25,8 +24,8 @@ _NOTES = (
 Panels = Mapping[str, Mapping[str, pd.Series]]
 
 
-def figure2(job: Job) -> Figure:
-    terms, twin = Terms(job.load("baseline")), Terms(job.load("no-zlb"))
+def figure2(terms: Terms, twin: Terms) -> Figure:
+    """The baseline's ``terms``, beside those of its ``twin`` without a ZLB."""
     short, long, iterated = terms.mean(1), terms.mean(), terms.mean(form="iterated")
     by_horizon = {f"{horizon} quarter{'s' * (horizon > 1)}": terms.mean(horizon) for horizon in _HORIZONS}
     expected = {label: table["expected consumption"] for label, table in by_horizon.items()}
@@ -57,8 +56,7 @@ def figure2(job: Job) -> Figure:
     return _figure(panels, 9.4, notes, scores)
 
 
-def figure5(job: Job) -> Figure:
-    baseline, capital = Terms(job.load("baseline")), Terms(job.load("capital"))
+def figure5(baseline: Terms, capital: Terms) -> Figure:
     without, long, runs = baseline.mean(), capital.mean(), capital.runs()
     panels = {
         "Consumption uncertainty, 24 quarters": {
@@ -90,9 +88,9 @@ def figure5(job: Job) -> Figure:
     return _figure(panels, 3.3, _NOTES, scores)
 
 
-def euler_terms(job: Job) -> Table:
+def euler_terms(decomposition: pd.DataFrame) -> Table:
     """All terms at every horizon, as means over the sample; the printed table shows four horizons."""
-    rows = job.load("baseline").drop(columns="quarter")
+    rows = decomposition.drop(columns="quarter")
     runs = rows.groupby(["form", "horizon", "run"], sort=False).mean().rename_axis(columns="term").stack()
     tidy = runs.groupby(["form", "horizon", "term"], sort=False).agg(mean="mean", se="sem")
     shown = tidy["mean"].loc[:, list(_HORIZONS), :].unstack(["form", "horizon"], sort=False)

@@ -1,13 +1,13 @@
 """The three economies behind the exhibits: the baseline, its twin without a ZLB, and the one with capital."""
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from macrorisk.analysis.simulation import after_burn_in
 from macrorisk.papers.rt2017.model import BASELINE, CAPITAL
-from macrorisk.pipeline.job import Job
 from macrorisk.solvers import solve
 from macrorisk.solvers.global_solver.solution import GlobalSolution, load_solution
 
@@ -27,19 +27,9 @@ def solve_economy(
     return solution
 
 
-def solution(job: Job, economy: str) -> None:
-    if economy == "capital":
-        solved = solve_economy(economy, job.parameters, job.settings["capital_grid"])
-    else:
-        solved = solve_economy(
-            economy, job.parameters, job.settings["grid"], algorithm=job.settings["algorithm"]
-        )
-    solved.save(job.output)
-
-
-def load_economy(job: Job, economy: str, name: str = "solution") -> GlobalSolution:
-    """Open the solution among the inputs."""
-    return load_solution(job.inputs[name], _MODELS[economy])
+def load_economy(path: Path, economy: str = "baseline") -> GlobalSolution:
+    """Open a stored solution."""
+    return load_solution(path, _MODELS[economy])
 
 
 def ergodic_samples(

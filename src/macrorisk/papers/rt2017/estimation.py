@@ -1,16 +1,26 @@
 """The estimation of the baseline model (section 4.2). Its exhibits are apart, so restyling reruns nothing."""
 
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from macrorisk.data.store import DataStore
 from macrorisk.errors import InputError
 from macrorisk.estimation.estimate import estimate
+from macrorisk.estimation.posterior import Posterior
 from macrorisk.estimation.workers import failing_together, mpi_world
 from macrorisk.papers.rt2017.data import observables
 from macrorisk.papers.rt2017.model import BASELINE
-from macrorisk.pipeline.job import Job
+from macrorisk.seeds import seed_for
 
 
-def posterior(job: Job) -> None:
-    """Sample from the priors alone: the published estimates are neither a start nor a proposal."""
-    settings = job.settings
+def posterior(
+    store: DataStore, settings: Mapping[str, Any], checkpoint: Path, seed: int, cores: int = 1
+) -> Posterior | None:
+    """Sample from the priors alone: the published estimates are neither a start nor a proposal.
+
+    ``settings`` are those of ``rt2017_estimation``. With several ranks, all but the first return nothing.
+    """
     mpi = settings["ranks"] > 1
     if mpi and mpi_world().size != settings["ranks"]:
         raise InputError(
@@ -18,22 +28,20 @@ def posterior(job: Job) -> None:
             "does not match mpi4py's MPI library. Name the right one in MACRORISK_MPI_LAUNCHER."
         )
     with failing_together(mpi):
-        data = observables(job.data, settings["sample"])
+        data = observables(store, settings["sample"])
     result = estimate(
         BASELINE,
         data,
         options=settings["likelihood"],
         surrogate=settings["surrogate"],
-        # Not an output: Snakemake deletes those when a job fails or starts again.
-        checkpoint=job.output.with_name("posterior.checkpoint.npz"),
+        checkpoint=checkpoint,
         sampler=settings["sampler"],
         filters=settings["filters"],
         combine=settings["combine"],
-        seed=job.seed_for("posterior"),
-        cores=1 if mpi else job.threads,
+        seed=seed_for(seed, "posterior"),
+        cores=1 if mpi else cores,
         mpi=mpi,
         progress=True,
         **settings[settings["sampler"]],
     )
-    if not mpi or mpi_world().rank == 0:
-        result.save(job.output)
+    return None if mpi and mpi_world().rank > 0 else result

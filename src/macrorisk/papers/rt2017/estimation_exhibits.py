@@ -9,9 +9,7 @@ import pandas as pd
 from scipy.stats import norm
 
 from macrorisk.estimation.posterior import Posterior
-from macrorisk.papers.rt2017.data import observables
 from macrorisk.papers.rt2017.model import BASELINE
-from macrorisk.pipeline.job import Job
 from macrorisk.reporting import style
 from macrorisk.reporting.exhibits import Figure, Score, Table
 
@@ -39,9 +37,8 @@ _PLOTTED_DRAWS = 1000
 _ABBREVIATION = "SV is stochastic volatility."
 
 
-def table2(job: Job) -> Table:
-    """Priors and posterior, with diagnostics."""
-    posterior = Posterior.load(job.inputs["draws"])
+def table2(posterior: Posterior, data: pd.DataFrame) -> Table:
+    """Priors and posterior, with diagnostics. ``data`` are the observables."""
     summary = posterior.summary()
     priors = [BASELINE.priors[name] for name in posterior.names]
     tidy = summary.assign(
@@ -60,8 +57,8 @@ def table2(job: Job) -> Table:
             ("Diagnostics", "R-hat"): tidy["rhat"].map("{:.3f}".format),
         }
     ).set_axis([_LABELS[name] for name in posterior.names])
-    sample = job.settings["sample"]
-    scores = [*_table_scores(posterior, summary), *_text_scores(posterior, observables(job.data, sample))]
+    sample = data.index[0], data.index[-1]
+    scores = [*_table_scores(posterior, summary), *_text_scores(posterior, data)]
     if not posterior.converged:
         scores = [replace(score, uninformative=posterior.verdict()) for score in scores]
     notes = (
@@ -70,9 +67,8 @@ def table2(job: Job) -> Table:
     return Table(tidy, display, digits=5, notes=notes, scores=scores)
 
 
-def figure8(job: Job) -> Figure:
+def figure8(posterior: Posterior) -> Figure:
     """Traces, with the chains end to end."""
-    posterior = Posterior.load(job.inputs["draws"])
     thinned = pd.DataFrame(posterior.thinned(min(_PLOTTED_DRAWS, len(posterior.pooled))))
     thinned.index = pd.RangeIndex(1, len(thinned) + 1, name="draw")
     figure, panels = style.panels(4, 4, height=6.4, sharex=True)
@@ -88,11 +84,10 @@ def figure8(job: Job) -> Figure:
     return Figure(figure, thinned, notes=f"{notes} {_ABBREVIATION}")
 
 
-def figure9(job: Job) -> Figure:
+def figure9(posterior: Posterior, seed: int) -> Figure:
     """Prior densities and kernel estimates of the posterior's."""
-    posterior = Posterior.load(job.inputs["draws"])
     figure, panels = style.panels(4, 4, height=6.4)
-    rng = np.random.default_rng(job.seed)
+    rng = np.random.default_rng(seed)
     curves = []
     for axes, name, draws, effective in zip(
         panels.flat, posterior.names, posterior.pooled.T, posterior.ess, strict=True

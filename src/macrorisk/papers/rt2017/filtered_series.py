@@ -3,12 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from macrorisk.papers.rt2017.data import observables
-from macrorisk.papers.rt2017.economies import load_economy
 from macrorisk.papers.rt2017.history import retrace
 from macrorisk.papers.rt2017.model import BASELINE
 from macrorisk.papers.rt2017.terms import GREAT_RECESSION, average, by_run
-from macrorisk.pipeline.job import Job
 from macrorisk.reporting import style
 from macrorisk.reporting.exhibits import Figure, Score
 from macrorisk.solvers.solution import Solution
@@ -41,9 +38,9 @@ def counterfactuals(solution: Solution, medians: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(100 * uncertainty, medians.index, list(_SWITCHED_OFF))
 
 
-def figure4(job: Job) -> Figure:
-    data = observables(job.data, job.settings["sample"])[["macro_uncertainty", "financial_uncertainty"]]
-    paths = counterfactuals(load_economy(job, "baseline"), average(by_run(job.load("filtered"))))
+def figure4(solution: Solution, filtered: pd.DataFrame, observed: pd.DataFrame) -> Figure:
+    data = observed[["macro_uncertainty", "financial_uncertainty"]]
+    paths = counterfactuals(solution, average(by_run(filtered)))
     total, with_growth, with_risk, endogenous = (paths[name] for name in _SWITCHED_OFF)
     parts = pd.DataFrame(
         {"growth volatility": with_growth - endogenous, "risk premium volatility": with_risk - endogenous}
@@ -108,8 +105,8 @@ def figure4(job: Job) -> Figure:
     return Figure(figure, pd.concat([data, paths, parts], axis=1), notes, scores)
 
 
-def figure10(job: Job) -> Figure:
-    data, medians = observables(job.data, job.settings["sample"]), average(by_run(job.load("filtered")))
+def figure10(filtered: pd.DataFrame, data: pd.DataFrame) -> Figure:
+    medians = average(by_run(filtered))
     figure, grid = style.panels(len(_OBSERVABLES), sharex=True, height=8.0)
     series = {}
     for axes, (name, (title, unit, scale)) in zip(grid, _OBSERVABLES.items(), strict=True):
@@ -133,8 +130,8 @@ def figure10(job: Job) -> Figure:
     )
 
 
-def figure11(job: Job) -> Figure:
-    shocks = average(by_run(job.load("filtered")))[list(BASELINE.shocks)]
+def figure11(filtered: pd.DataFrame) -> Figure:
+    shocks = average(by_run(filtered))[list(BASELINE.shocks)]
     figure, grid = style.panels(shocks.shape[1], sharex=True, height=8.0)
     for axes, (name, path) in zip(grid, shocks.items(), strict=True):
         axes.plot(style.years(path.index), path, linewidth=1.2)

@@ -4,19 +4,15 @@ Both are repeated in independent runs, so that a standard error covers the noise
 of the simulated moments.
 """
 
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
 from macrorisk.analysis.euler import EulerEquation, decompose
 from macrorisk.errors import FilterError, InputError
 from macrorisk.filters.particle import particle_filter
-from macrorisk.papers.rt2017.data import measurement_errors, observables
-from macrorisk.papers.rt2017.economies import load_economy
+from macrorisk.papers.rt2017.data import measurement_errors
 from macrorisk.papers.rt2017.terms import HORIZON, TERM_NAMES, by_run
-from macrorisk.pipeline.job import Job
+from macrorisk.seeds import seed_for
 from macrorisk.solvers.solution import Solution
 
 _DISCUSSED = ("1998Q1", "2011Q4")
@@ -24,39 +20,29 @@ _TRACKED = ("g", "s", "vol_g", "vol_s", "mp")
 _NEWTON_STEPS, _DIFFERENCE, _TOLERANCE = 30, 1e-4, 1e-8
 
 
-def filtered(job: Job, economy: str) -> pd.DataFrame:
-    return filter_runs(load_economy(job, economy), job, job.settings["filter"])
-
-
-def decomposition(job: Job, economy: str) -> pd.DataFrame:
-    solution, paths = load_economy(job, economy), job.settings["decomposition_paths"]
-    # The twin is put in the baseline's states, reached by the baseline's shocks.
-    filtered_by = load_economy(job, "baseline", "baseline") if economy == "no-zlb" else None
-    return decompose_runs(solution, job.load("filtered"), job, paths, economy == "baseline", filtered_by)
-
-
-def filter_runs(solution: Solution, job: Job, settings: Mapping[str, Any]) -> pd.DataFrame:
+def filter_runs(
+    solution: Solution, data: pd.DataFrame, method: str, particles: int, runs: int, seed: int
+) -> pd.DataFrame:
     """A row for each run and quarter: the median states, shocks and observables, and the filter's health."""
     model = solution.model
-    data = observables(job.data, job.settings["sample"], investment="dlog_investment" in model.observables)
     if str(data.index[0]) > _DISCUSSED[0] or str(data.index[-1]) < _DISCUSSED[1]:
         raise InputError(f"rt2017.sample must include {' to '.join(_DISCUSSED)}, which the exhibits discuss.")
     errors = {**measurement_errors(data), **model.measurement_error}
-    runs = []
-    for run in range(settings["runs"]):
+    tables = []
+    for run in range(runs):
         result = particle_filter(
             solution,
             data,
             measurement_error=errors,
-            method=settings["method"],
-            particles=settings["particles"],
+            method=method,
+            particles=particles,
             variables=(),
             probabilities=[0.5],
-            seed=job.seed_for("filter", run),
+            seed=seed_for(seed, "filter", run),
         )
         medians = [result.states[0.5], result.shocks[0.5], result.observables[0.5], result.effective_sizes]
-        runs.append(pd.concat(medians, axis=1).assign(log_likelihood=result.log_likelihood))
-    return pd.concat(runs, keys=range(len(runs)), names=["run", "quarter"]).reset_index()
+        tables.append(pd.concat(medians, axis=1).assign(log_likelihood=result.log_likelihood))
+    return pd.concat(tables, keys=range(runs), names=["run", "quarter"]).reset_index()
 
 
 def retrace(solution: Solution, medians: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
@@ -88,24 +74,26 @@ def retrace(solution: Solution, medians: pd.DataFrame) -> tuple[np.ndarray, np.n
 def decompose_runs(
     solution: Solution,
     medians: pd.DataFrame,
-    job: Job,
     paths: int,
+    seed: int,
     iterated: bool = False,
     filtered_by: Solution | None = None,
 ) -> pd.DataFrame:
-    """A row for each run, form, horizon and quarter, with the terms in percent."""
+    """A row for each run, form, horizon and quarter, with the terms in percent.
+
+    With ``filtered_by``, ``solution`` is put in the states of that economy, reached by its shocks.
+    """
     loadings = {"c_hat": solution.parameters["gamma"], "pi_hat": 1.0, "g_hat": 1.0}
     equation = EulerEquation("c_hat", "rate_hat", loadings)
     runs = {}
     for run, history in enumerate(by_run(medians)):
-        seed = job.seed_for("decomposition", run)
         terms = decompose(
             solution,
             equation,
             *retrace(filtered_by or solution, history),
             horizon=HORIZON,
             paths=paths,
-            seed=seed,
+            seed=seed_for(seed, "decomposition", run),
             iterated=iterated,
         )
         runs[run] = terms.rename(index=dict(enumerate(history.index.astype(str))), level="origin")

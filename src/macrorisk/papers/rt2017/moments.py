@@ -1,15 +1,15 @@
 """Table 3: unconditional moments of the data, and of model samples of the same length."""
 
+from collections.abc import Mapping, Sequence
 from itertools import combinations
 
 import numpy as np
 import pandas as pd
 
-from macrorisk.estimation.posterior import Posterior
-from macrorisk.papers.rt2017.data import observables
-from macrorisk.papers.rt2017.economies import ergodic_samples, load_economy, solve_economy
-from macrorisk.pipeline.job import Job
+from macrorisk.papers.rt2017.economies import ergodic_samples, solve_economy
 from macrorisk.reporting.exhibits import Score, Table
+from macrorisk.seeds import seed_for
+from macrorisk.solvers.global_solver.solution import GlobalSolution
 
 _SERIES = {"gdp_growth": "GDP growth", "inflation": "inflation", "interest_rate": "interest rate"}
 _BATCHES, _SAMPLES_AT_ONCE = 10, 10_000
@@ -33,22 +33,28 @@ def sample_moments(samples: np.ndarray) -> pd.DataFrame:
     )
 
 
-def table3(job: Job) -> Table:
-    logs = observables(job.data, job.settings["sample"])[["dlog_gdp", "log_inflation", "log_rate"]]
+def table3(
+    central: GlobalSolution,
+    observed: pd.DataFrame,
+    simulations: int,
+    seed: int,
+    draws: Sequence[Mapping[str, float]] = (),
+    grid: Mapping[str, int] | None = None,
+) -> Table:
+    """The model's samples come from ``central``, or from posterior ``draws``, each solved on ``grid``."""
+    logs = observed[["dlog_gdp", "log_inflation", "log_rate"]]
     data = sample_moments(100 * np.expm1(4 * logs.to_numpy())[..., None]).iloc[0]
-    central = load_economy(job, "baseline")
-    if "draws" in job.inputs:
-        draws = Posterior.load(job.inputs["draws"]).thinned(job.settings["posterior_draws"])
-        solutions = (solve_economy("baseline", draw, job.settings["grid"], start=central) for draw in draws)
+    if draws:
+        solutions = (solve_economy("baseline", draw, grid or {}, start=central) for draw in draws)
         count, origin = len(draws), f"{len(draws)} draws from our posterior"
     else:
-        count = max(_BATCHES, job.settings["simulations"] // _SAMPLES_AT_ONCE)
+        count = max(_BATCHES, simulations // _SAMPLES_AT_ONCE)
         solutions = (central for _ in range(count))
         origin = "the published posterior means, so the bands omit parameter uncertainty"
-    size = max(1, job.settings["simulations"] // count)
+    size = max(1, simulations // count)
     batches = [
         sample_moments(
-            ergodic_samples(solution, list(_SERIES), len(logs), size, job.seed_for("table3", number))
+            ergodic_samples(solution, list(_SERIES), len(logs), size, seed_for(seed, "table3", number))
         )
         for number, solution in enumerate(solutions)
     ]

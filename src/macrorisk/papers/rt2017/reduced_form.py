@@ -1,11 +1,12 @@
 """Figures 1 and 6: uncertainty shocks in recursive VARs, for two orderings and with and without the ZLB."""
 
+from collections.abc import Sequence
 from itertools import product
 
 import pandas as pd
 
+from macrorisk.data.store import DataStore
 from macrorisk.papers.rt2017.data import UNCERTAINTY, var_data
-from macrorisk.pipeline.job import Job
 from macrorisk.reporting import style
 from macrorisk.reporting.exhibits import Figure, Score
 from macrorisk.var.recursive import bic_by_lag, recursive_responses
@@ -34,8 +35,8 @@ def responses(data: pd.DataFrame, lags: int) -> pd.DataFrame:
     return pd.concat(paths, names=["shock", "order", "sample"]).sort_index()
 
 
-def figure1(job: Job) -> Figure:
-    data = var_data(job.data, job.settings["sample"])
+def figure1(store: DataStore, sample: Sequence[str]) -> Figure:
+    data = var_data(store, sample)
     lags = int(bic_by_lag(data, _MAX_LAGS).idxmin())
     paths = responses(data, lags)
     fall = _peak_falls(paths)
@@ -57,12 +58,13 @@ def figure1(job: Job) -> Figure:
     return _figure(paths, data, lags, scores)
 
 
-def figure6(job: Job) -> Figure:
+def figure6(store: DataStore, end: str, shorter: pd.DataFrame) -> Figure:
+    """The VAR from 1966 to ``end``, compared with the ``shorter`` one whose responses Figure 1 plots."""
     lags = 2
-    data = var_data(job.data, [_LONG_SAMPLE_START, job.settings["sample"][1]], accounts="")
+    data = var_data(store, [_LONG_SAMPLE_START, end], accounts="")
     paths = responses(data, lags)
     fall = _peak_falls(paths)
-    change = fall / job.load("figure1").set_index(paths.index.names).pipe(_peak_falls)
+    change = fall / shorter.set_index(paths.index.names).pipe(_peak_falls)
     scores = [
         Score("lags preferred by the BIC", int(bic_by_lag(data, _MAX_LAGS).idxmin())),
         Score(

@@ -6,11 +6,10 @@ import numpy as np
 import pandas as pd
 
 from macrorisk.analysis.girf import girf
-from macrorisk.papers.rt2017.economies import load_economy
 from macrorisk.papers.rt2017.terms import Terms, average, by_run
-from macrorisk.pipeline.job import Job
 from macrorisk.reporting import style
 from macrorisk.reporting.exhibits import Figure, Score
+from macrorisk.seeds import seed_for
 from macrorisk.solvers.solution import Solution
 
 _SIZE, _HORIZON, _LONGEST_SPELL = 2.0, 20, 40
@@ -29,14 +28,13 @@ _VARIABLES = {
 }
 
 
-def figure3(job: Job) -> Figure:
-    solution, paths = load_economy(job, "baseline"), job.settings["response_paths"]
+def figure3(solution: Solution, medians: pd.DataFrame, terms: Terms, paths: int, seed: int) -> Figure:
     rest = dict(zip(solution.state_names, solution.stochastic_steady_state(), strict=True))
-    filtered = average(by_run(job.load("filtered"))).loc[_BOUND, list(rest)].to_dict()
+    filtered = average(by_run(medians)).loc[_BOUND, list(rest)].to_dict()
     states = {_REST: rest, _BOUND: filtered | {name: rest[name] for name in ("vol_g", "vol_s")}}
     table = pd.concat(
         {
-            (shock, state): _responses(solution, shock, states[state], paths, job.seed_for("figure3"))
+            (shock, state): _responses(solution, shock, states[state], paths, seed_for(seed, "figure3"))
             for shock, state in product(_SHOCKS, states)
         },
         names=["shock", "state"],
@@ -63,10 +61,10 @@ def figure3(job: Job) -> Figure:
     style.legend(figure)
 
     spells = {
-        shock: _spells(solution, shock, states[_BOUND], paths, job.seed_for("spells"))
+        shock: _spells(solution, shock, states[_BOUND], paths, seed_for(seed, "spells"))
         for shock in (_RISK, _GROWTH)
     }
-    typical = abs(Terms(job.load("decomposition")).mean()["consumption uncertainty"].mean())
+    typical = abs(terms.mean()["consumption uncertainty"].mean())
     at_rest = table["consumption"].xs(_REST, level="state")
     largest = at_rest[[_RISK_VOLATILITY, _GROWTH_VOLATILITY]].abs().max()
     scores = [

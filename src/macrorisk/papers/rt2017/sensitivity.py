@@ -1,6 +1,8 @@
 """How the headline numbers move with the grid. Every grid sees the same random numbers."""
 
 import math
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,25 +11,26 @@ from macrorisk.papers.rt2017.accuracy import log_errors
 from macrorisk.papers.rt2017.economies import ergodic_samples, solve_economy
 from macrorisk.papers.rt2017.history import decompose_runs, filter_runs
 from macrorisk.papers.rt2017.terms import GREAT_RECESSION, Terms, estimate
-from macrorisk.pipeline.job import Job
 from macrorisk.reporting.exhibits import Table
+from macrorisk.seeds import seed_for
 
 _UNCERTAINTY = "consumption uncertainty"
 _QUARTERS = 400
 
 
-def on_grid(job: Job, grid: str) -> pd.DataFrame:
-    """Solve, simulate, filter and decompose on one of the grids."""
-    settings = job.settings["sensitivity"]
-    solution = solve_economy("baseline", job.parameters, settings["grids"][grid])
+def on_grid(
+    grid: str, data: pd.DataFrame, parameters: Mapping[str, float], settings: Mapping[str, Any], seed: int
+) -> pd.DataFrame:
+    """Solve, simulate, filter and decompose on one of the grids in the ``sensitivity`` settings."""
+    solution = solve_economy("baseline", parameters, settings["grids"][grid])
     rate, at_bound = ergodic_samples(
-        solution, ["interest_rate", "at_bound"], _QUARTERS, settings["simulations"], job.seed_for("samples")
+        solution, ["interest_rate", "at_bound"], _QUARTERS, settings["simulations"], seed_for(seed, "samples")
     ).swapaxes(0, 1)
-    medians = filter_runs(solution, job, settings["filter"])
-    terms = Terms(decompose_runs(solution, medians, job, settings["decomposition_paths"], iterated=True))
+    medians = filter_runs(solution, data, **settings["filter"], seed=seed)
+    terms = Terms(decompose_runs(solution, medians, settings["decomposition_paths"], seed, iterated=True))
     printed, iterated = terms.runs(), terms.runs(form="iterated")
     errors = {
-        where: log_errors(solution, where, settings["error_points"], job.seed_for(where))
+        where: log_errors(solution, where, settings["error_points"], seed_for(seed, where))
         for where in ("nodes", "between")
     }
     rows = {
@@ -54,8 +57,8 @@ def on_grid(job: Job, grid: str) -> pd.DataFrame:
     return table.reset_index().assign(grid=grid, points=f"{points}, degree {solution.space.grid.degree}")
 
 
-def grid_sensitivity(job: Job) -> Table:
-    tidy = pd.concat(job.load("grids"), ignore_index=True)
+def grid_sensitivity(by_grid: Sequence[pd.DataFrame]) -> Table:
+    tidy = pd.concat(by_grid, ignore_index=True)
     cells = tidy.set_index(["panel", "statistic", "grid"]).apply(
         lambda row: _cell(row["value"], row["se"]), axis=1
     )

@@ -1,0 +1,7 @@
+from macrorisk.papers.accp2022.estimator import bootstrap
+from macrorisk.papers.accp2022.model import SPECIFICATIONS
+from macrorisk.pipeline.running import start
+
+job = start(snakemake)
+starts, draw = {name: job.means(name) for name in SPECIFICATIONS}, int(job.wildcards["draw"])
+job.save(bootstrap(job.load("evidence"), job.settings["estimator"], starts, draw, job.seed))

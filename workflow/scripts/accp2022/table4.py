@@ -1,0 +1,9 @@
+from macrorisk.papers.accp2022.experiments import Setup
+from macrorisk.papers.accp2022.fit import table4
+from macrorisk.pipeline.running import start
+
+job = start(snakemake)
+setup = Setup(
+    **job.settings["model"], seed=job.seed, benchmark=job.parameters, standard=job.means("standard")
+)
+job.save(table4(setup, job.load("evidence")))

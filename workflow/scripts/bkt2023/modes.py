@@ -1,0 +1,5 @@
+from macrorisk.papers.bkt2023.estimates import modes
+from macrorisk.pipeline.running import start
+
+job = start(snakemake)
+job.save(modes(job.load("modes")))
