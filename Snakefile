@@ -63,7 +63,7 @@ rule all:
     default_target: True
     input:
         rules.scorecard.output,
-        files_without_data(PAPERS),
+        lambda wildcards: files_without_data(PAPERS),
         lambda wildcards: files_with_data(PAPERS),
 
 

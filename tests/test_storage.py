@@ -1,10 +1,11 @@
 import errno
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from macrorisk.errors import StorageError
-from macrorisk.storage import atomic_write, load_arrays, save_arrays
+from macrorisk.storage import atomic_write, load_arrays, load_value, save_arrays, save_value
 
 
 @pytest.mark.parametrize("failure", [KeyboardInterrupt(), OSError(errno.ENOSPC, "No space left on device")])
@@ -29,3 +30,14 @@ def test_a_stored_file_says_why_it_cannot_be_opened(tmp_path):
     path.write_bytes(path.read_bytes()[:100])
     with pytest.raises(StorageError, match="cannot be read"):
         load_arrays(path, "chain", 2)
+
+
+def test_a_steps_products_come_back_exactly(tmp_path):
+    numbers = np.random.default_rng(0).normal(size=50)
+    for suffix, value in {
+        "csv": pd.DataFrame({"x": numbers}),
+        "npz": {"x": numbers},
+        "json": {"x": numbers},
+    }.items():
+        save_value(value, tmp_path / f"product.{suffix}")
+        assert list(load_value(tmp_path / f"product.{suffix}")["x"]) == list(numbers)

@@ -74,9 +74,9 @@ shadow-rate:
   publisher: Atlanta Fed
   rights: Free download; cite Wu and Xia (2016)
   page: https://www.atlantafed.org/research-and-data/data/wu-xia-shadow-federal-funds-rate
-  begins: 2009Q1 # The span of the Atlanta Fed's shortest file.
-  ends: 2015Q3
-  papers: [2009Q1, 2015Q3]
+  begins: 2008Q4 # It is used only for the first spell at the bound.
+  ends: 2015Q4
+  papers: [2008Q4, 2015Q4]
   editions:
     - file: wu-xia/shadowrate_US.xls
       format: wu-xia

@@ -3,16 +3,12 @@
 import csv
 import io
 import json
+import re
 from pathlib import Path
 
 import pytest
 
 from macrorisk.cli.main import main
-
-NEEDS = {
-    "tfp": {"skips": ["rt2017/figure1"], "degrades": ["rt2017/table1"]},
-    "sp500": {"skips": ["rt2017/figure1", "rt2017/figure6", "accp2022/figure4"], "degrades": []},
-}
 
 
 @pytest.fixture
@@ -31,22 +27,20 @@ def rows(text):
 
 def test_it_lists_what_is_missing_and_what_that_holds_back_until_it_is_fetched(command, publishers):
     assert rows(command("tfp", "--format", "csv"))["tfp"]["skips"] == ""
-    Path("results").mkdir()
-    Path("results/needs.json").write_text(json.dumps({"version": 1, "sources": NEEDS}))
+    assert main(["init", "."]) == 0
     listing = command()
-    assert (
-        "skips rt2017/figure1; degrades rt2017/table1" in listing
-        and "skips 2 of rt2017, 1 of accp2022" in listing
-    )
-    assert "Not downloaded yet: tfp, sp500." in listing
-    assert publishers.requests == [] and not Path("data").exists()
+    assert "degrades rt2017/figure1, rt2017/figure6" in listing and "degrades 3 of rt2017" in listing
+    assert re.search(r"Not downloaded yet:.* tfp,", listing, re.DOTALL)
+    assert publishers.requests == [] and not Path("data/raw").exists()
 
     publishers.faults["yahoo"] = 429
-    found = rows(command("--fetch", "--format", "csv"))
+    found = rows(command("tfp", "sp500", "--fetch", "--format", "csv"))
     assert [found["tfp"][key] for key in ("from", "span", "skips")] == ["cache", "1947Q1 to 2024Q4", ""]
     assert found["tfp"]["origin"] == "https://www.frbsf.org/wp-content/uploads/quarterly_tfp.xlsx"
-    assert found["sp500"]["degrades"].split() == NEEDS["sp500"]["skips"] and "429" in found["sp500"]["note"]
-    assert found["GDPC1"]["from"] == "snapshot" and found["gold"]["from"] == "missing"
+    assert "rt2017/figure1" in found["sp500"]["degrades"].split() and "429" in found["sp500"]["note"]
+    found = rows(command("--format", "csv"))
+    assert found["GDPC1"]["from"] == "snapshot" and found["fred-qd-2018"]["from"] == "missing"
+    assert {"accp2022/figure2", "accp2022/table3"} <= set(found["fred-qd-2018"]["skips"].split())
 
 
 def test_it_follows_the_settings_and_the_sample(command, invented):
@@ -66,8 +60,6 @@ def test_it_follows_the_settings_and_the_sample(command, invented):
         ("config/data.yaml", "data: {mirrror: x}", [], "Did you mean 'mirror'"),
         ("config/data.yaml", "data: [", [], "must be YAML"),
         ("config/data.yaml", "data: {cache: null}", [], "cache must be"),
-        ("results/needs.json", "{", [], "damaged"),
-        ("results/needs.json", '{"version": 2}', [], "later release"),
     ],
 )
 def test_a_mistake_gets_one_line(command, file, content, words, message):

@@ -3,9 +3,6 @@
 import io
 import json
 import logging
-import os
-import subprocess
-import sys
 import threading
 import time
 import traceback
@@ -193,9 +190,9 @@ def test_a_bad_answer_names_the_series_and_stays_out_of_the_cache(store, server,
 
 
 def test_offline_asks_nobody_and_says_how_to_get_the_source(store, server, monkeypatch):
-    assert store().shortfall("GNP", download=False) is None
+    assert "macrorisk data --fetch" in store().shortfall("GNP")
     monkeypatch.setenv("MACRORISK_OFFLINE", "1")
-    assert "unset MACRORISK_OFFLINE" in store().shortfall("GNP", download=False)
+    assert "unset MACRORISK_OFFLINE" in store().shortfall("GNP")
     assert server.requests == []
 
 
@@ -241,15 +238,6 @@ def test_a_replacement_is_read_like_any_users_file(store, server, tmp_path):
     assert server.requests == []
     with pytest.raises(InputError, match="Did you mean 'GNP'"):
         store(replace={"GNPP": path})
-
-
-def test_the_fetch_step_fails_with_the_remedy_and_no_traceback(store, tmp_path):
-    settings = json.dumps({"cache": str(tmp_path / "raw"), "catalogue": str(tmp_path), "offline": True})
-    command = [sys.executable, "-m", "macrorisk.data.fetch", settings, str(tmp_path / "receipt"), "GNP"]
-    run = subprocess.run(
-        command, capture_output=True, text=True, env={**os.environ, "MACRORISK_OFFLINE": "1"}
-    )
-    assert run.returncode == 1 and run.stderr.startswith("GNP (Output) is not available")
 
 
 def test_every_source_of_the_catalogue_but_one_refinement_ends_in_an_open_download():

@@ -1,117 +1,111 @@
-"""The real Snakefile, run on two toy papers in a copy of the project."""
+"""The real Snakefile, run on the toy papers."""
 
-import csv
 import json
-import os
 import re
-import shutil
-import subprocess
-import sys
-from pathlib import Path
 
 import pytest
 
-import macrorisk
-
-ROOT = Path(__file__).parents[2]
-SHARED_RULES = ("common", "data", "steps", "report")
-
-
-class Project:
-    def __init__(self, folder):
-        self.folder = folder
-        self.environment = os.environ | {"PYTHONPATH": str(folder / "src"), "MACRORISK_OFFLINE": "1"}
-        self.environment.pop("MACRORISK_MIRROR", None)
-
-    def run(self, *arguments, succeeds=True):
-        command = [sys.executable, "-m", "snakemake", "--cores", "2", "--scheduler", "greedy", *arguments]
-        done = subprocess.run(command, cwd=self.folder, env=self.environment, capture_output=True, text=True)
-        assert (done.returncode == 0) == succeeds, done.stdout + done.stderr
-        return done.stdout + done.stderr
-
-    def rules_run(self, *arguments):
-        rules = set(re.findall(r"^ *(?:local)?rule (\w+):", self.run(*arguments), re.MULTILINE))
-        return rules - {"all", "everything"}
-
-    def scorecard(self, path="results/scorecard.csv"):
-        with (self.folder / path).open() as file:
-            return {row["item"]: row for row in csv.DictReader(file)}
+from tests.pipeline.projects import ROOT, toy_project
 
 
 @pytest.fixture
 def project(tmp_path):
-    folder = tmp_path / "a project"
-    package = Path(macrorisk.__file__).parent
-    shutil.copytree(package, folder / "src/macrorisk")
-    for name in ("workflow", "config", "envs", "data/sources"):
-        shutil.copytree(ROOT / name, folder / name)
-    shutil.copy(ROOT / "Snakefile", folder)
-    for rules in (folder / "workflow/rules").glob("*.smk"):
-        if rules.stem not in SHARED_RULES:
-            rules.unlink()
-    shutil.copytree(Path(__file__).with_name("toy"), folder, dirs_exist_ok=True)
-    return Project(folder)
+    return toy_project(tmp_path / "a project")
 
 
 def test_missing_data_skips_only_its_exhibits_until_it_arrives(project):
-    output = project.run()
-    assert re.search(r"BAA.*To get it.*Skipped for want of data.*toy: figure1$", output, re.DOTALL)
+    only = ("--config", "papers=toy")
+    output = project.run(*only)
+    assert re.search(
+        r"How to get.*BAA.*Skipped for want of data:\s+toy: figure1\sReport: \S+html$", output, re.DOTALL
+    )
     rows = project.scorecard()
     assert [row["status"] for row in rows.values()] == ["match", "differs", "not-run", "not-run"]
     assert "BAA" in rows["highest rate"]["note"]
     assert "toy_estimation" in rows["posterior"]["note"]
-    report = (project.folder / "results/report.html").read_text()
+    report = project.read("results/report.html")
     assert report.index("Skipped for want of data") < report.index("Headline findings")
+    assert re.search("BAA.*To get it", project.run("figures/toy/figure1.pdf", *only, succeeds=False))
 
-    remedy = re.search(r"- (BAA.*)", output)[1]
-    assert remedy in project.run("figures/toy/figure1.pdf", succeeds=False)
-
-    mirror = project.folder / "mirror/fred"
-    mirror.mkdir(parents=True)
-    months = [f"{year}-{month:02}-01,5.0" for year in range(1955, 2021) for month in range(1, 13)]
-    (mirror / "BAA.csv").write_text("\n".join(["observation_date,BAA", *months]))
-    project.environment["MACRORISK_MIRROR"] = str(mirror.parent)
-    assert project.rules_run() == {"toy_figure1", "scorecard"}
+    project.mirror("BAA")
+    assert project.rules_run(*only) == {"fetch_sources", "toy_figure1", "scorecard"}
     assert project.scorecard()["highest rate"]["status"] == "match"
-    record = json.loads((project.folder / "results/toy/records/figure1.json").read_text())
-    assert record["provenance"]["data"]["BAA"]
-    assert project.rules_run("--dry-run") == set()
+    assert json.loads(project.read("results/toy/records/figure1.json"))["provenance"]["data"]["BAA"]
+    assert "The rate&#39;s {path}" in project.read("results/report.html")
+    assert project.rules_run(*only) == set()
 
     (project.folder / "figures/toy/figure1.pdf").unlink()
-    assert project.rules_run("--dry-run", "figures/toy/figure1.pdf") == {"toy_figure1"}
+    assert project.rules_run("--dry-run", "figures/toy/figure1.pdf", *only) == {"toy_figure1"}
+
+
+def test_an_exhibit_says_what_it_lacks_and_scores_only_the_rest(project):
+    project.mirror("AAA", last_year=2010)  # too short
+    assert re.search(r"without some of their series.*\s+other: table2", project.run("other"))
+    rows = project.scorecard("results/other/scorecard.csv")
+    assert rows["mean spread"]["status"] == "not-run" and "depends on AAA" in rows["mean spread"]["note"]
+    assert rows["mean funds rate"]["status"] != "not-run"
+    assert "yield is left out" in project.read("results/other/table2.tex")
+    assert "The &lt;Aaa&gt; yield is left out." in project.read("results/other/report.html")
+
+    project.run("other", *project.settings("other: {end: 2010Q4}"))
+    assert project.scorecard("results/other/scorecard.csv")["mean spread"]["status"] != "not-run"
+    assert "left out" not in project.read("results/other/table2.md")
+
+    output = project.run("other", *project.settings("other: {end: 2040Q4}"))
+    assert re.search(r"Skipped for want of data:\s+other: table2", output)
 
 
 def test_a_change_reruns_what_it_affects_and_nothing_else(project):
     output = project.run("everything")
     assert "progress of a chain" in output and "progress of the draws" not in output
-    assert "progress of the draws" in (project.folder / "logs/toy/draws.npz.log").read_text()
+    assert "progress of the draws" in project.read("logs/toy/draws.npz.log")
     assert project.rules_run() == {"scorecard"}
-    assert project.scorecard()["posterior"]["status"] == "match"
+    assert project.scorecard()["posterior"]["status"] == project.scorecard()["threads"]["status"] == "match"
 
-    (project.folder / "more.yaml").write_text("toy_estimation: {chains: 3}")
-    more = project.run("everything", "--dry-run", "--configfile", "more.yaml")
+    more = project.run("everything", "--dry-run", *project.settings("toy_estimation: {chains: 3}"))
     assert re.findall(r"wildcards: chain=(\d)", more) == ["2"]
     assert "toy_draws" not in more
 
-    assert project.rules_run("--config", "parameters=estimated") == {"toy_draws", "toy_table1", "scorecard"}
+    estimated = ("--config", "parameters=estimated")
+    assert project.rules_run(*estimated) == {"toy_draws", "toy_table1", "scorecard"}
     assert float(project.scorecard()["mean"]["replicated"]) == pytest.approx(2.5, abs=0.01)
+    assert (
+        json.loads(project.read("results/toy/records/table1.json"))["provenance"]["parameters"] == "estimated"
+    )
 
-    with (project.folder / "src/macrorisk/papers/other/exhibits.py").open("a") as source:
+    # `other` says `import macrorisk as mr`, and only the config would name this solver.
+    with (project.folder / "src/macrorisk/solvers/perturbation/solver.py").open("a") as source:
         source.write("EDITED = True\n")
-    assert project.rules_run("--dry-run", "--config", "parameters=estimated") == {"other_table1", "scorecard"}
+    assert project.rules_run("--dry-run", *estimated) == {"other_table1", "scorecard"}
+    assert {"toy_draws", "other_series"} <= project.rules_run("--dry-run", *estimated, "seed=2")
+
+
+def test_a_failing_exhibit_costs_neither_the_others_nor_the_report(project):
+    as_make = ("--logger", "macrorisk", "--config", "papers=other")
+    output = project.run(*project.settings("other: {fails: true}"), *as_make, succeeds=False)
+    assert "error in other_table1: the shocks are too large" in output and "Traceback" not in output
+    assert re.search(r"\[\d/\d\] other_table2\n", output) and len(output.splitlines()) < 25
+    assert re.search(
+        r"other: \d match.*FAILED:\s+other_table1: see logs/other/table1.log\sReport", output, re.DOTALL
+    )
+    assert "a job failed" in project.scorecard()["threads"]["note"]
+    assert project.scorecard()["mean funds rate"]["replicated"]
+    assert "Jobs failed" in project.read("results/report.html")
+
+    assert "FAILED" not in project.run(*as_make)
+    assert "Jobs failed" not in project.read("results/report.html")
+    assert "Nothing to be done" in project.run(*as_make)
 
 
 def test_smoke_scale_has_its_own_folders_and_never_matches(project):
     project.run("toy", "--configfile", str(ROOT / "config/smoke.yaml"))
     assert [path.name for path in (project.folder / "results").iterdir()] == ["smoke"]
     assert not (project.folder / "results/smoke/other").exists()
-    assert {row["status"] for row in project.scorecard("results/smoke/toy/scorecard.csv").values()} == {
-        "not-run"
-    }
+    rows = project.scorecard("results/smoke/toy/scorecard.csv")
+    assert {row["status"] for row in rows.values()} == {"not-run"}
 
 
 def test_a_misspelt_key_is_refused_by_name(project):
-    (project.folder / "wrong.yaml").write_text("toy: {drawz: 3}")
-    output = project.run("--dry-run", "--configfile", "wrong.yaml", succeeds=False)
+    output = project.run("--dry-run", *project.settings("toy: {drawz: 3}"), succeeds=False)
     assert "config at toy: unknown key 'drawz'. Did you mean 'draws'?" in output
     assert "Traceback" not in output

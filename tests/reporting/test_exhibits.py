@@ -84,7 +84,12 @@ def test_the_report_escapes_text_and_loads_nothing(tmp_path):
         ("parameters", "scale", "seed", "version", "function", "code", "finished"), markup
     ) | {"settings": {}, "data": {markup: markup}}
     paper = PaperReport("toy", markup, markup, [Exhibit("table1", markup, None, record)])
-    write_report([paper], "laptop", {"exhibits": [markup], "remedies": [markup]}, tmp_path / "report.html")
+    write_report(
+        [paper],
+        "laptop",
+        {"skipped": [markup], "degraded": [markup], "failed": [markup], "remedies": [markup]},
+        tmp_path / "report.html",
+    )
     page = (tmp_path / "report.html").read_text()
     assert "&lt;script&gt;" in page
     assert not re.search(r"<script|<link|https?:", page)
@@ -95,3 +100,18 @@ def test_a_damaged_or_later_record_is_refused(tmp_path, text, complaint):
     (tmp_path / "record.json").write_text(text)
     with pytest.raises(StorageError, match=complaint):
         read_record(tmp_path / "record.json")
+
+
+def test_a_figure_says_on_its_face_what_it_lacks(tmp_path):
+    figure, axes = style.panels()
+    axes.plot([0, 1])
+    scores = [
+        Score("with gold", 1.0),
+        Score("without", 1.0, ignores=["gold"]),
+        Score("model", 1.0, ignores=["*"]),
+    ]
+    used = {"data": {}, "lacks": {"gold": r"No $\gold$ at hand."}, "mixed": ["Vintages differ."]}
+    paths = {suffix: tmp_path / f"figure.{suffix}" for suffix in ("csv", "pdf", "png")}
+    shown = Figure(figure, pd.DataFrame({"x": [0, 1]}), scores=scores).save(paths, "Title", used)
+    assert figure.get_suptitle() == r"No $\gold$ at hand. Vintages differ."
+    assert [bool(score["uninformative"]) for score in shown["scores"]] == [True, False, False]

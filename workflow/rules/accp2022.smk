@@ -16,15 +16,22 @@ rule accp2022_series:
     input:
         data=sources(
             "fred-md-2018",
-            "VXOCLS",
             "fred-qd-2018",
             "CNP16OV",
             "basu-bundick",
             "FEDFUNDS",
-            "shadow-rate",
-            "market-return",
-            "gold",
             "CPIAUCSL",
+            optional=[
+                Without("VXOCLS", "The daily VXO is not at hand, so FRED-MD's monthly one stands in."),
+                Without(
+                    "shadow-rate",
+                    "The shadow rate is not at hand, so the funds rate stands in at the bound.",
+                ),
+                Without(
+                    "market-return", "The market return is not at hand, so it does not restrict the shock."
+                ),
+                Without("gold", "The price of gold is not at hand, so it does not restrict the shock."),
+            ],
             sample=(earlier(ACCP["sample"][0]), ACCP["sample"][1]),
         ),
     output:
@@ -81,7 +88,23 @@ use rule accp2022_evidence as accp2022_markup_evidence with:
 rule accp2022_extra_series:
     """The further series of the robustness checks."""
     input:
-        data=sources("GS10", "gsw-yields", "sp500", "pmi", "BAA", "AAA", sample=ACCP["sample"]),
+        data=sources(
+            "GS10",
+            optional=[
+                Without(
+                    "gsw-yields",
+                    "The constant-maturity 1-year yield stands in for the zero-coupon one.",
+                    instead=["GS1"],
+                ),
+                Without("sp500", "Stock prices are not at hand, so the check with skewness is left out."),
+                Without("pmi", "The PMI is not at hand, so its check is left out."),
+                *(
+                    Without(name, "The credit spread is not at hand, so its check is left out.")
+                    for name in ("BAA", "AAA")
+                ),
+            ],
+            sample=ACCP["sample"],
+        ),
     output:
         **product("accp2022/extra_series.csv"),
     log:
@@ -151,7 +174,15 @@ rule accp2022_figure1:
     """Spikes in financial uncertainty."""
     input:
         series="<results>/accp2022/series.csv",
-        data=sources("financial-uncertainty-2018", sample=ACCP["sample"]),
+        data=sources(
+            "fred-md-2018",
+            optional=[
+                Without(
+                    "financial-uncertainty-2018", "Financial uncertainty is not at hand, so it is left out."
+                )
+            ],
+            sample=ACCP["sample"],
+        ),
     output:
         **figure("accp2022/figure1"),
     log:

@@ -4,7 +4,27 @@ BKT = describe_paper(
     title="The Origins and Effects of Macroeconomic Uncertainty",
 )
 BKT_START, BKT_END = BKT["observables"]["start"], BKT["observables"]["end"]
-BKT_SOURCES = ["fred-qd-2020", "CNP16OV", BKT["observables"]["yields"]]
+BKT_STAND_INS = [
+    Without(
+        "fred-qd-2020",
+        "FRED-QD is not at hand, so the price of investment is left unobserved, spending is deflated by broader "
+        "price indexes, and the GDP deflator stands in for its price index.",
+        instead="GDPC1 GDPDEF PCECTPI CPIAUCSL FEDFUNDS PCND PCESV PCDG FPI GPDI GPDIC1".split(),
+    ),
+    Without(
+        BKT["observables"]["yields"],
+        "Constant-maturity yields stand in for zero-coupon ones, and the 4-year yield is left unobserved.",
+        instead=["GS1", "GS2", "GS3", "GS5"],
+    ),
+]
+BKT_MEASURES = {
+    "policy-uncertainty-three-component": "Economic policy uncertainty",
+    "trade-uncertainty": "Trade policy uncertainty",
+    "macro-uncertainty-2024": "Macro uncertainty",
+    "financial-uncertainty-2024": "Financial uncertainty",
+    "fred-md-2020": "The VXO",
+    "spf-real-gdp": "Disagreement",
+}
 BKT_STARTS = ["published", *(f"prior{number + 1}" for number in range(BKT["mode"]["prior_starts"]))]
 BKT_MODES = expand("<results>/bkt2023/modes/{start}.json", start=BKT_STARTS)
 
@@ -12,7 +32,7 @@ BKT_MODES = expand("<results>/bkt2023/modes/{start}.json", start=BKT_STARTS)
 rule bkt2023_observables:
     """The eleven observables."""
     input:
-        data=sources(*BKT_SOURCES, sample=(earlier(BKT_START), BKT_END)),
+        data=sources("CNP16OV", optional=BKT_STAND_INS, sample=(earlier(BKT_START), BKT_END)),
     output:
         **product("bkt2023/observables.csv"),
     log:
@@ -99,12 +119,7 @@ rule bkt2023_figure1:
     """Measures of uncertainty."""
     input:
         data=sources(
-            "policy-uncertainty-three-component",
-            "trade-uncertainty",
-            "macro-uncertainty-2024",
-            "financial-uncertainty-2024",
-            "fred-md-2020",
-            "spf-real-gdp",
+            optional=[Without(name, f"{label} is not at hand.") for name, label in BKT_MEASURES.items()],
             sample=(BKT_START, BKT_END),
         ),
     output:
@@ -130,7 +145,7 @@ rule bkt2023_figure1:
 rule bkt2023_figure2:
     """Slope and volatility over the business cycle."""
     input:
-        data=sources(*BKT_SOURCES, sample=(earlier(BKT_START, 20), BKT_END)),
+        data=sources("CNP16OV", optional=BKT_STAND_INS, sample=(earlier(BKT_START, 20), BKT_END)),
     output:
         **figure("bkt2023/figure2"),
     log:
@@ -492,7 +507,7 @@ rule bkt2023_choices:
 rule bkt2023_inflation:
     """The markup shock under three price indexes."""
     input:
-        data=sources(*BKT_SOURCES, sample=(earlier(BKT_START), BKT_END)),
+        data=sources("CNP16OV", optional=BKT_STAND_INS, sample=(earlier(BKT_START), BKT_END)),
     output:
         **table("bkt2023/inflation"),
     log:

@@ -20,17 +20,17 @@ except MacroriskError as error:
     sys.exit(f"error: {error}")
 
 ENVIRONMENT = f"{workflow.basedir}/envs/environment.yaml"
-SUBFOLDER = "" if config["scale"] == "laptop" else f"/{config['scale']}"
-RESULTS = f"results{SUBFOLDER}"
+SUBFOLDER = "" if config["scale"] == "laptop" else config["scale"]
+RESULTS = str(Path("results", SUBFOLDER))
 PAPERS = {}
 DECLARED_STEPS = []
 
 
 pathvars:
     results=RESULTS,
-    figures=f"figures{SUBFOLDER}",
-    logs=f"logs{SUBFOLDER}",
-    benchmarks=f"logs{SUBFOLDER}/benchmarks",
+    figures=str(Path("figures", SUBFOLDER)),
+    logs=str(Path("logs", SUBFOLDER)),
+    benchmarks=str(Path("logs", SUBFOLDER, "benchmarks")),
 
 
 # A rule's `python` and `mpiexec` are those of Snakemake's environment, activated or not. Under --use-conda,
@@ -97,7 +97,7 @@ def shown(file, path):
 
 
 def if_estimated(**files):
-    """Named inputs that a rule has only under `parameters: estimated`."""
+    """Named inputs that exist only under `parameters: estimated`."""
     return {name: Estimate(each) for name, each in files.items() if config["parameters"] == "estimated"}
 
 

@@ -1,10 +1,14 @@
+import uuid
+
+
 checkpoint fetch_sources:
     """Download the sources that this run's papers read. What arrives decides which exhibits are skipped.
 
-    It enters the graph only if there is something to try, and then in every run. The files go to the cache.
+    It enters the graph only if there is something to try. The files go to the cache, and the output is a
+    receipt with a new name in each run, so that a failed download is tried again.
     """
     output:
-        temp("<logs>/data/fetched.txt"),
+        f"<logs>/data/{uuid.uuid4().hex}.fetched",
     log:
         "<logs>/data/fetch.log",
     priority: 10
@@ -27,6 +31,6 @@ rule fetch_source:
     conda:
         ENVIRONMENT
     params:
-        remedy=lambda wildcards: next(store.shortfall(wildcards.source) for store, missing in absences([wildcards.source]) if missing),
+        remedy=lambda wildcards: [store.shortfall(name) for store, name in absences([wildcards.source])][:1],
     shell:
         "printf '%s\\n' {params.remedy:q} | tee {log:q} >&2; exit 1"

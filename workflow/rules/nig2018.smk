@@ -336,7 +336,16 @@ rule nig2018_mismatched:
 rule nig2018_conventions:
     """The data's statistics under other timing conventions."""
     input:
-        data=sources("FEDFUNDS", "CPILFESL", "CPIAUCSL", "PCEPI", "fred-md-2018", sample=NIG_SAMPLE),
+        data=sources(
+            "FEDFUNDS",
+            "CPILFESL",
+            "CPIAUCSL",
+            "PCEPI",
+            optional=[
+                Without("fred-md-2018", "Monthly consumption is not at hand, so its rows are left out.")
+            ],
+            sample=NIG_SAMPLE,
+        ),
     output:
         **table("nig2018/conventions"),
     log:

@@ -1,7 +1,7 @@
 rule scorecard:
     """Score every published number, and write the report."""
     input:
-        files_without_data(PAPERS),
+        lambda wildcards: files_without_data(PAPERS),
         lambda wildcards: files_with_data(PAPERS),
         published(PAPERS),
     output:
@@ -43,7 +43,7 @@ for name in PAPERS:
                 target
             input:
                 expand(rules.paper_scorecard.output, paper=name),
-                files_without_data([name]),
+                lambda wildcards, name=name: files_without_data([name]),
                 lambda wildcards, name=name: files_with_data([name]),
 
 

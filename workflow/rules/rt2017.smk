@@ -6,10 +6,28 @@ RT = describe_paper(
 RT_SAMPLE = earlier(RT["sample"][0]), RT["sample"][1]  # Growth rates need the quarter before.
 RT_GRIDS = {name: points for name, points in RT["sensitivity"]["grids"].items() if points is not None}
 
-RT_SHARED = ["CNP16OV", "FEDFUNDS", "macro-uncertainty-2018", "financial-uncertainty-2018"]
-RT_VAR = [*RT_SHARED, "AHETPI", "BAA10YM", "tfp", "sp500"]
 RT_ACCOUNTS = ["GDPC1", "GDPDEF", "DNDGRA3M086SBEA", "DSERRA3M086SBEA", "PCND", "PCESV"]
-RT_OBSERVABLES = [*RT_SHARED, "GDPC1-2016", "GDPDEF-2016"]
+RT_INDEXES = ["macro-uncertainty-2018", "financial-uncertainty-2018"]
+RT_MACRO = ["CNP16OV", "FEDFUNDS", "GDPC1-2016", "GDPDEF-2016"]
+RT_OBSERVABLES = [*RT_MACRO, *RT_INDEXES]
+RT_VAR = ["CNP16OV", "FEDFUNDS", "AHETPI", *RT_INDEXES]
+
+# What the exhibits can do without.
+RT_WITHOUT_INDEXES = [
+    Without(
+        "macro-uncertainty-2018", "The macro uncertainty index is not at hand, so it is left unobserved."
+    ),
+    Without(
+        "financial-uncertainty-2018",
+        "The financial uncertainty index is not at hand, so it is left unobserved.",
+    ),
+]
+RT_WITHOUT_CONTROLS = [
+    Without("BAA10YM", "The risk premium is not at hand, so the VAR leaves it out."),
+    Without("tfp", "Productivity is not at hand, so the VAR leaves it out."),
+    Without("sp500", "Stock prices are not at hand, so the VAR leaves them out."),
+]
+RT_WITHOUT_TFP = Without("tfp", "Productivity is not at hand, so the data imply no discount factor.")
 
 # What solving, filtering and decomposing an economy ask for.
 if config["scale"] == "paper":
@@ -21,7 +39,12 @@ else:
 rule rt2017_figure1:
     """Responses to macro and financial uncertainty in a VAR."""
     input:
-        data=sources(*RT_VAR, *expand("{name}-2016", name=RT_ACCOUNTS), sample=RT["sample"]),
+        data=sources(
+            *RT_VAR,
+            *expand("{name}-2016", name=RT_ACCOUNTS),
+            optional=RT_WITHOUT_CONTROLS,
+            sample=RT["sample"],
+        ),
     output:
         **figure("rt2017/figure1"),
     log:
@@ -45,7 +68,7 @@ rule rt2017_figure6:
     """Responses to macro and financial uncertainty in a VAR from 1966."""
     input:
         figure1="<results>/rt2017/figure1.csv",
-        data=sources(*RT_VAR, *RT_ACCOUNTS, sample=("1966Q2", RT["sample"][1])),
+        data=sources(*RT_VAR, *RT_ACCOUNTS, optional=RT_WITHOUT_CONTROLS, sample=("1966Q2", RT["sample"][1])),
     output:
         **figure("rt2017/figure6"),
     log:
@@ -120,7 +143,7 @@ rule rt2017_baseline_filtered:
     """The filtered history of one economy, in independent runs."""
     input:
         solution="<results>/rt2017/baseline/solution.npz",
-        data=sources(*RT_OBSERVABLES, sample=RT_SAMPLE),
+        data=sources(*RT_MACRO, optional=RT_WITHOUT_INDEXES, sample=RT_SAMPLE),
     output:
         **product("rt2017/baseline/filtered.csv"),
     log:
@@ -144,7 +167,9 @@ rule rt2017_baseline_filtered:
 use rule rt2017_baseline_filtered as rt2017_capital_filtered with:
     input:
         solution="<results>/rt2017/capital/solution.npz",
-        data=sources(*RT_OBSERVABLES, "A007RA3Q086SBEA-2016", "FPI-2016", sample=RT_SAMPLE),
+        data=sources(
+            *RT_MACRO, "A007RA3Q086SBEA-2016", "FPI-2016", optional=RT_WITHOUT_INDEXES, sample=RT_SAMPLE
+        ),
     output:
         **product("rt2017/capital/filtered.csv"),
     log:
@@ -226,7 +251,7 @@ for grid in RT_GRIDS:
             f"rt2017_grid_{grid}".replace("-", "_")
         input:
             **if_estimated(estimates="<results>/rt2017/table2.csv"),
-            data=sources(*RT_OBSERVABLES, sample=RT_SAMPLE),
+            data=sources(*RT_MACRO, optional=RT_WITHOUT_INDEXES, sample=RT_SAMPLE),
         output:
             **product(f"rt2017/grids/{grid}.csv"),
         log:
@@ -249,7 +274,7 @@ for grid in RT_GRIDS:
 rule rt2017_table1:
     """Calibrated parameters and measurement errors."""
     input:
-        data=sources(*RT_OBSERVABLES, "tfp", sample=RT_SAMPLE),
+        data=sources(*RT_MACRO, optional=[*RT_WITHOUT_INDEXES, RT_WITHOUT_TFP], sample=RT_SAMPLE),
     output:
         **table("rt2017/table1"),
     log:
@@ -321,7 +346,7 @@ rule rt2017_figure4:
     input:
         solution="<results>/rt2017/baseline/solution.npz",
         filtered="<results>/rt2017/baseline/filtered.csv",
-        data=sources(*RT_OBSERVABLES, sample=RT_SAMPLE),
+        data=sources(*RT_MACRO, optional=RT_WITHOUT_INDEXES, sample=RT_SAMPLE),
     output:
         **figure("rt2017/figure4"),
     log:
@@ -390,7 +415,7 @@ rule rt2017_figure10:
     """Data and filtered observables."""
     input:
         filtered="<results>/rt2017/baseline/filtered.csv",
-        data=sources(*RT_OBSERVABLES, sample=RT_SAMPLE),
+        data=sources(*RT_MACRO, optional=RT_WITHOUT_INDEXES, sample=RT_SAMPLE),
     output:
         **figure("rt2017/figure10"),
     log:
@@ -436,7 +461,7 @@ rule rt2017_table3:
     input:
         **if_estimated(draws="<results>/rt2017/posterior.nc"),
         solution="<results>/rt2017/baseline/solution.npz",
-        data=sources(*RT_OBSERVABLES, sample=RT_SAMPLE),
+        data=sources(*RT_MACRO, sample=RT_SAMPLE),
     output:
         **table("rt2017/table3"),
     log:

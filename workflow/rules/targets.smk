@@ -5,16 +5,20 @@ import contextlib
 
 from snakemake.exceptions import IncompleteCheckpointException
 
-from macrorisk.data.store import joint_remedies
+from macrorisk.data.store import remedies
 from macrorisk.pipeline.graph import Graph, own_sources
 from macrorisk.reporting.closing import closing_words
 
 PAPERS = dict(sorted(PAPERS.items()))
-TARGETS = set(map(str, workflow.dag_settings.targets)) if workflow.dag_settings else set()
 FAILED = []
 GRAPH = Graph(workflow.rules, config, RESULTS)
 # From here on each rule also reruns when code that its script imports changes, or the seed.
 GRAPH.track()
+
+
+def targets():
+    """What the command line asks for. Snakemake knows it only once the rules have been read."""
+    return set(map(str, workflow.dag_settings.targets))
 
 
 def paper_of(step):
@@ -27,7 +31,7 @@ def exhibits_of(paper):
 
 def is_wanted(exhibit):
     """Exhibits that need an estimation belong to `everything` and `<paper>_estimation` alone."""
-    asked = TARGETS & {"everything", f"{paper_of(exhibit)}_estimation"}
+    asked = targets() & {"everything", f"{paper_of(exhibit)}_estimation"}
     return bool(asked) or not GRAPH.needs_estimation(exhibit)
 
 
@@ -69,7 +73,7 @@ def published(papers):
 
 def papers_asked_for():
     """Those that the targets name, or all if some target names none."""
-    named = [{paper for paper in PAPERS if paper in target} for target in TARGETS]
+    named = [{paper for paper in PAPERS if paper in target} for target in targets()]
     return [paper for paper in PAPERS if not (named and all(named)) or any(paper in each for each in named)]
 
 
@@ -83,9 +87,12 @@ def sources_asked_for():
 
 
 def absences(names):
-    """For each sample, its store and those of the sources `names` that are missing over it."""
-    pairs = [(sample, [name for name in read if name in names]) for sample, read in sources_asked_for()]
-    return [survey(sources(*own, sample=sample)) for sample, own in pairs]
+    """Each of the sources `names` with the store of every sample over which it is missing."""
+    found = [
+        survey(sources(*sorted(set(read) & set(names)), sample=sample))
+        for sample, read in sources_asked_for()
+    ]
+    return [(store, name) for store, missing in found for name in missing]
 
 
 def gaps(papers):
@@ -103,7 +110,7 @@ def gaps(papers):
     return {
         "skipped": lines(skipped),
         "degraded": lines(degraded),
-        "remedies": joint_remedies(absences(missing)),
+        "remedies": remedies(absences(missing)),
         "failed": FAILED,
     }
 
@@ -153,9 +160,9 @@ def scorecards_asked_for():
     asked = {
         Path(RESULTS, paper, "scorecard.csv"): [paper]
         for paper in PAPERS
-        if TARGETS & {paper, f"{paper}_estimation"}
+        if targets() & {paper, f"{paper}_estimation"}
     }
-    if not TARGETS or TARGETS & {"all", "everything"}:
+    if not targets() or targets() & {"all", "everything"}:
         asked[Path(RESULTS, "scorecard.csv")] = list(PAPERS)
     return asked
 
@@ -181,8 +188,11 @@ def report_despite_failures():
 # Not `onsuccess`, which stays silent in a dry run and when there is nothing to do.
 @atexit.register
 def close():
-    scorecards = scorecards_asked_for()
-    if scorecards and workflow.is_main_process and getattr(workflow, "scheduler", None):
+    if (
+        getattr(workflow, "scheduler", None)
+        and workflow.is_main_process
+        and (scorecards := scorecards_asked_for())
+    ):
         papers = sorted({paper for own in scorecards.values() for paper in own})
         with contextlib.suppress(IncompleteCheckpointException):  # The downloads were interrupted.
             if words := closing_words([] if workflow.dryrun else list(scorecards), gaps(papers)):

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 from macrorisk.errors import InputError, unknown_name
 
 if TYPE_CHECKING:
-    from macrorisk.data.needs import Needs
+    from macrorisk.cli.workflow_graph import Needs
     from macrorisk.data.store import DataStore
 
 _CONFIG = Path("config/data.yaml")
@@ -53,11 +53,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> Any:
     import pandas as pd
 
-    from macrorisk.data.needs import Needs, read_needs
+    from macrorisk.cli.workflow_graph import Needs
     from macrorisk.data.spans import quarter_name
     from macrorisk.data.store import DataStore, remedies
 
-    settings, needs = _settings(arguments.configfile), read_needs()
+    settings, needs = _settings(arguments.configfile), _needs(arguments.configfile)
     catalogue = DataStore.from_config(settings).catalogue
     names = list(dict.fromkeys(arguments.names or catalogue))
     samples = {}
@@ -76,6 +76,15 @@ def run(arguments: Namespace) -> Any:
     if arguments.names:
         return "\n".join(map(_in_full, rows))
     return _overview(rows, remedies((stores[samples[name]], name) for name in needed))
+
+
+def _needs(configfile: Path | None) -> dict[str, "Needs"]:
+    """What each source holds back in this folder's workflow, if there is one."""
+    from macrorisk.cli.workflow_graph import needs_by_source, read_workflow
+
+    if not Path("workflow/rules/targets.smk").exists():
+        return {}
+    return needs_by_source(read_workflow(Path("Snakefile"), [configfile] if configfile else [])["GRAPH"])
 
 
 def _settings(configfile: Path | None) -> dict[str, Any]:

@@ -15,6 +15,7 @@ class Progress:
     def __init__(self, total: int) -> None:
         self._total, self._done = total, 0
         self._received: Counter[str] = Counter()
+        self._told: set[str] = set()
         self._turn = threading.Lock()
         self._bar = (
             tqdm(total=total, desc="Downloading", unit="source", leave=False) if sys.stderr.isatty() else None
@@ -36,12 +37,14 @@ class Progress:
                 self.say(f"{self._received[host] / 1e6:.0f} MB from {host} so far")
 
     def finished(self, name: str, outcome: str) -> None:
+        """Count a source. Without a network dozens fail alike, so a failure is told once."""
         with self._turn:
             self._done += 1
-            if self._bar is None:
-                self.say(f"[{self._done}/{self._total}] {name}: {outcome}")
-            else:
+            if self._bar is not None:
                 self._bar.update()
+            elif not outcome.startswith("not downloaded") or outcome not in self._told:
+                self._told.add(outcome)
+                self.say(f"[{self._done}/{self._total}] {name}: {outcome}")
 
     def close(self) -> None:
         if self._bar is not None:

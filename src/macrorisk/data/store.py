@@ -214,20 +214,17 @@ class DataStore:
         named = name in self._shelf.replacements and self._shelf.sample is None
         return named or self._at_hand(name) is not None
 
+    def can_supply(self, name: str) -> bool:
+        """The same, after a download if this store makes them. Ask it before doing without a source."""
+        self._download_on_demand(name)
+        return self.available(name)
+
     def files(self, name: str) -> list[Path]:
         """The file that serves a source, if one does."""
         return [copy.path] if (copy := self._at_hand(name)) else []
 
-    def shortfall(self, name: str, download: bool | None = None) -> str | None:
-        """``None`` if a copy at hand serves, or the source is optional; else why not, and the remedy.
-
-        With ``download=True`` it is fetched first. With ``False`` it counts as had if it may be fetched.
-        """
-        self._source(name)
-        if download:
-            self._download_on_demand(name)
-        elif download is not None and self._may_download and self._wanted(name):
-            return None
+    def shortfall(self, name: str) -> str | None:
+        """``None`` if a copy at hand serves, or the source is optional; else why not, and the remedy."""
         return self._absence(name).message() if self._missing(name) else None
 
     def remedies(self, names: Iterable[str]) -> list[str]:

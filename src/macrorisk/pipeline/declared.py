@@ -72,7 +72,8 @@ class DeclaredPaper:
 
 def main() -> None:
     job = start(from_shell())
-    given, module, function = job.settings, *job.settings["function"].split(":")
+    given = job.settings
+    module, _, function = given["function"].partition(":")
     inputs = {name.removeprefix(PREFIX): path for name, path in job.inputs.items() if PREFIX in name}
     outputs = {name.removeprefix(PREFIX): path for name, path in job.outputs.items()}
     job = replace(job, settings=given["settings"], inputs=inputs, outputs=outputs)

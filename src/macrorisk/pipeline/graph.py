@@ -3,7 +3,7 @@
 import json
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -75,6 +75,7 @@ class Graph:
         self.rules = [rule for rule in rules if rule.output.get("record")]
         self.exhibits = [rule for rule in self.rules if kind_of(rule)]
         self.tree, self._config, self._results = SourceTree(), config, results
+        self._makers = cache(self._find_makers)
         self._lineages: dict[tuple[Node, bool], set[Node]] = {}
 
     def lineage(self, node: Node, through_estimates: bool = True) -> set[Node]:
@@ -91,8 +92,10 @@ class Graph:
             files = item.files if isinstance(item, Estimate) and through_estimates else item
             for pattern in [] if callable(files) else [files] if isinstance(files, str) else files:
                 file = str(pattern).replace("<results>", self._results).format_map(dict(node.wildcards))
-                makers = (rule for rule in self.rules if rule.is_producer(file))
-                yield from (Node(rule, tuple(sorted(rule.get_wildcards(file).items()))) for rule in makers)
+                yield from self._makers(file)
+
+    def _find_makers(self, file: str) -> list[Node]:
+        return [_node(rule, rule.get_wildcards(file)) for rule in self.rules if rule.is_producer(file)]
 
     def sources(self, rule: Any) -> list[Sources]:
         """The data behind an exhibit, directly or through its inputs."""

@@ -101,6 +101,7 @@ def _listed(scores: Iterable[Score], used: "DataUsed | None") -> list[dict[str, 
             raise InputError(f"the item {score.item!r} is scored twice.")
         lacking = [name for name in (used["lacks"] if used else ()) if not {name, "*"} & set(score.ignores)]
         if lacking:
-            score = replace(score, uninformative=f"it depends on {', '.join(lacking)}, which this run lacks.")
+            reason = f"it depends on {', '.join(lacking)}, which this run lacks or replaced."
+            score = replace(score, uninformative=reason)
         listed[score.item] = asdict(score)
     return list(listed.values())

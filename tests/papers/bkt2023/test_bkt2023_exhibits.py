@@ -85,8 +85,11 @@ def test_the_priors_on_means_enter_the_target(simulated):
 class SteadyGrowth:
     """A store in which each series grows at its own constant rate, in percent a year."""
 
-    def __init__(self, rates):
-        self.rates = rates
+    def __init__(self, rates, missing=()):
+        self.rates, self.missing = rates, missing
+
+    def can_supply(self, name):
+        return name not in self.missing
 
     def quarterly(self, name, column=None, *, start, end):
         index = pd.period_range(start, end, freq="Q")
@@ -100,6 +103,24 @@ def test_observables_are_annualized_and_per_head():
     assert (str(data.index[0]), len(data)) == ("1990Q1", 8)
     # Nominal spending on the two kinds of investment is equal throughout, so each has half the weight.
     np.testing.assert_allclose(data.iloc[:, [0, 1, 3, 4, 5]], np.tile([2, 4, 1, 3, 4], (8, 1)))
+
+
+def test_without_the_panel_and_zero_coupon_yields_stand_ins_serve_and_nothing_is_made_up():
+    rates = {
+        "GDPC1": 3,
+        "CNP16OV": 1,
+        "PCND": 6,
+        "PCESV": 6,
+        "PCECTPI": 2,
+        "PCDG": 9,
+        "FPI": 9,
+        "GPDI": 7,
+        "GPDIC1": 4,
+    }
+    data = observables(SteadyGrowth(rates, missing=(PANEL, "liu-wu-yields")), "1990Q1", "1991Q4")
+    assert list(data) == list(OBSERVABLES)
+    assert list(data.columns[data.isna().any()]) == ["investment_price_growth", "yield_4y"]
+    np.testing.assert_allclose(data.iloc[:, [0, 3, 4]], np.tile([2, 3, 5], (8, 1)))
 
 
 def test_upsilon_is_the_mean_fall_in_the_price_of_investment(tmp_path):

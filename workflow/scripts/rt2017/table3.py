@@ -1,5 +1,5 @@
 from macrorisk.estimation.posterior import Posterior
-from macrorisk.papers.rt2017.data import observables
+from macrorisk.papers.rt2017.data import macro_observables
 from macrorisk.papers.rt2017.economies import load_economy
 from macrorisk.papers.rt2017.moments import table3
 from macrorisk.pipeline.running import start
@@ -7,7 +7,7 @@ from macrorisk.pipeline.running import start
 job = start(snakemake)
 settings = job.settings
 solution = load_economy(job.inputs["solution"])
-data = observables(job.data, settings["sample"])
+data = macro_observables(job.data, settings["sample"])
 draws = []
 if "draws" in job.inputs:
     draws = Posterior.load(job.inputs["draws"]).thinned(settings["posterior_draws"])

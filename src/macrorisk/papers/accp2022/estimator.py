@@ -28,9 +28,7 @@ class ModelMoments:
         self._last: PerturbationSolution | None = None
 
     def __call__(self, parameters: Mapping[str, float]) -> np.ndarray:
-        solution = solve(self._model, "risky", parameters, tolerance=_TOLERANCE, start=self._last)
-        assert isinstance(solution, PerturbationSolution)
-        self._last = solution
+        self._last = solve(self._model, "risky", parameters, tolerance=_TOLERANCE, start=self._last)
         simulation = Simulation(self._last, self._shocks)
         blocks = []
         for percentiles in STATES.values():

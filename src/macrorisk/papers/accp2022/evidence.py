@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from macrorisk.papers.accp2022.data import VARIABLES
+from macrorisk.papers.accp2022.data import OPTIONAL_SOURCES, VARIABLES
 from macrorisk.papers.accp2022.moments import sample_moments
 from macrorisk.seeds import seed_for
 from macrorisk.var.identification import (
@@ -44,12 +44,20 @@ def fit(series: pd.DataFrame, settings: Mapping[str, Any], change: Mapping[str, 
     return fit_var(data.loc[: data.dropna().index[-1]], settings["lags"], interaction)
 
 
+def restrictions_for(series: pd.DataFrame, settings: Mapping[str, Any]) -> dict[str, Any]:
+    """The restrictions of the settings, less those on an external series that is not at hand."""
+    lacking = OPTIONAL_SOURCES.keys() - set(series)
+    correlations = settings["restrictions"]["correlations"]
+    kept = {name: bound for name, bound in correlations.items() if name not in lacking}
+    return {**settings["restrictions"], "correlations": kept}
+
+
 def estimate(
     series: pd.DataFrame, settings: Mapping[str, Any], seed: int, change: Mapping[str, Any]
 ) -> Evidence:
     """Fit, identify and find the median target. Events outside a shortened sample are left out."""
     var, rng = fit(series, settings, change), np.random.default_rng(seed)
-    restrictions = Restrictions.from_config(settings["restrictions"])
+    restrictions = Restrictions.from_config(restrictions_for(series, settings))
     dates = var.dates.astype(str)
     if len(var.data) < len(series):
         events = {date: bound for date, bound in restrictions.events.items() if date in dates}

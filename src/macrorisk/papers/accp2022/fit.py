@@ -1,11 +1,12 @@
 """The model beside the data: Table 4 and Figures 3 and 8. ``found`` comes from `evidence.with_bands`."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from macrorisk.papers.accp2022.data import VARIABLES
+from macrorisk.papers.accp2022.data import VARIABLES, sources_apart_from
 from macrorisk.papers.accp2022.experiments import Experiment, Setup, asymmetry, averaged, peaks, troughs
 from macrorisk.papers.accp2022.model import SPECIFICATIONS
 from macrorisk.papers.accp2022.moments import LABELS, scaled
@@ -46,6 +47,10 @@ def table4(setup: Setup, found: Mapping[str, np.ndarray]) -> Table:
         Score("implied exponent of consumption", benchmark["eta"] * (1 - benchmark["sigma"])),
         Score("implied u_0", benchmark["u_0"]),
         Score("implied risk aversion when u_0 = 0", implied["standard"]["RRA"]),
+    ]
+    scores = [
+        replace(score, ignores=sources_apart_from() if score.item.startswith("data") else ["*"])
+        for score in scores
     ]
     index = pd.MultiIndex.from_tuples(
         [(_PANELS[kind], title_of(name)) for kind, name in LABELS], names=["panel", None]
@@ -111,11 +116,12 @@ def figure8(setup: Setup, found: Mapping[str, np.ndarray]) -> Figure:
     plot.gap(plot.panel(5, "VAR: difference"), var, draws)
     remaining = asymmetry(linear) / asymmetry(model)
     scores = [
-        Score("the model's markup rises more in recessions", bool(np.greater(*peaks(model)))),
+        Score("the model's markup rises more in recessions", bool(np.greater(*peaks(model))), ignores=["*"]),
         Score(
             "a linear Phillips curve removes at least three quarters of that difference",
             remaining <= 0.25,
             note=f"It removes {1 - remaining:.0%}.",
+            ignores=["*"],
         ),
         Score("the VAR's markup rises more in recessions", bool(var[0].max() > var[1].max())),
         Score("the VAR's difference is significant at 90%", gap_is_significant(draws, 90)),

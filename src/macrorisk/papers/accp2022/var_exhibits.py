@@ -4,6 +4,7 @@
 """
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ import pandas as pd
 
 from macrorisk.data.store import DataStore
 from macrorisk.papers.accp2022 import evidence
-from macrorisk.papers.accp2022.data import VARIABLES
+from macrorisk.papers.accp2022.data import OPTIONAL_SOURCES, VARIABLES, sources_apart_from
 from macrorisk.papers.accp2022.plots import REAL_ACTIVITY, ResponsePlot, gap_is_significant, title_of, unit_of
 from macrorisk.reporting import style
 from macrorisk.reporting.exhibits import Figure, Score, Table
@@ -21,6 +22,7 @@ from macrorisk.var.interacted import likelihood_ratio_test, without_interaction
 
 _STATISTICS = {"mean": "Mean", "sd": "S.d.", "skewness": "Skew.", "kurtosis": "Kurt."}
 _SOURCES = {"data": "Data", "linear VAR": "Linear VAR", "IVAR": "Interacted VAR"}
+_FINANCIAL = "financial-uncertainty-2018"
 _LEHMAN = "2008Q4"
 
 
@@ -50,6 +52,7 @@ def table1(
             bool(gain["skewness"].mean() < 0 < gain["kurtosis"].mean()),
         ),
     ]
+    scores = [replace(score, ignores=sources_apart_from()) for score in scores]
     notes = (
         f"Quarterly growth per head, in percent. The VARs' moments are means over {simulations} "
         f"simulated data sets; {linear.explosive + interacted.explosive} explosive ones were replaced. The "
@@ -61,7 +64,7 @@ def table1(
 
 
 def table2(series: pd.DataFrame, settings: Mapping[str, Any], found: Mapping[str, np.ndarray]) -> Table:
-    restrictions = settings["restrictions"]
+    restrictions = evidence.restrictions_for(series, settings)
     var = evidence.fit(series, settings, {})
     shocks = pd.concat([structural_shock(var, rotation) for rotation in found["repeated_rotations"]], axis=1)
     rows = [("Events", date, f"shock ≥ percentile {p}") for date, p in restrictions["events"].items()]
@@ -78,6 +81,10 @@ def table2(series: pd.DataFrame, settings: Mapping[str, Any], found: Mapping[str
     correlations = tidy[tidy["panel"] == "Correlations"]
     scores = [
         Score(f"median correlation with {row.restriction}", row.bound) for row in correlations.itertuples()
+    ]
+    scores += [
+        Score(f"median correlation with {name}", np.nan, uninformative="the series is not at hand.")
+        for name in settings["restrictions"]["correlations"].keys() - restrictions["correlations"].keys()
     ]
     if _LEHMAN in shocks.index:
         scores.append(_across_repeats(f"shock in {_LEHMAN}", shocks.loc[_LEHMAN].to_numpy()))
@@ -96,13 +103,15 @@ def table2(series: pd.DataFrame, settings: Mapping[str, Any], found: Mapping[str
 
 def figure1(series: pd.DataFrame, store: DataStore, event_dates: Sequence[str]) -> Figure:
     start, end = series.index[[0, -1]]
-    financial = store.quarterly("financial-uncertainty-2018", "h=1", start=start, end=end)
-    levels = pd.DataFrame({"volatility": np.exp(series["vxo"] / 100), "financial_uncertainty": financial})
+    levels = pd.DataFrame({"volatility": np.exp(series["vxo"] / 100)})
+    if store.can_supply(_FINANCIAL):
+        levels["financial_uncertainty"] = store.quarterly(_FINANCIAL, "h=1", start=start, end=end)
     shown = (levels - levels.mean()) / levels.std()
     events = shown.index.astype(str).isin(event_dates)
     figure, axes = style.panels()
     years = style.years(shown.index)
-    axes.plot(years, shown["financial_uncertainty"], label="Financial uncertainty, one month ahead")
+    if "financial_uncertainty" in shown:
+        axes.plot(years, shown["financial_uncertainty"], label="Financial uncertainty, one month ahead")
     axes.plot(years, shown["volatility"], label="VXO (realized volatility before 1986)", linewidth=1.1)
     axes.vlines(
         years[events],
@@ -119,7 +128,9 @@ def figure1(series: pd.DataFrame, store: DataStore, event_dates: Sequence[str]) 
     style.legend(figure)
     raised = (shown > shown.rolling(4).mean().shift()).any(axis=1)
     finding = Score(
-        "in every event one of the measures is above its mean of the year before", bool(raised[events].all())
+        "in every event one of the measures is above its mean of the year before",
+        bool(raised[events].all()),
+        ignores=[*sources_apart_from(), "shadow-rate"],
     )
     notes = "Quarterly means. Financial uncertainty is that of Ludvigson, Ma and Ng (2021)."
     return Figure(figure, shown.assign(event=events).rename_axis("quarter"), notes, [finding])
@@ -167,8 +178,14 @@ def figure2(found: Mapping[str, np.ndarray]) -> Figure:
 def robustness(
     series: pd.DataFrame, settings: Mapping[str, Any], checks: Mapping[str, Mapping[str, Any]], seed: int
 ) -> Figure:
+    claim, lacking = "real activity falls more in recessions", OPTIONAL_SOURCES.keys() - set(series)
+    left_out = [title for title, change in checks.items() if lacking & set(change.get("add", ()))]
+    checks = {title: change for title, change in checks.items() if title not in left_out}
     plot = ResponsePlot(len(checks), 3, sharex=True, height=0.6 + 1.15 * len(checks))
-    scores, kept = [], []
+    scores = [
+        Score(f"{claim}: {title}", np.nan, uninformative="its series is not at hand.") for title in left_out
+    ]
+    kept = []
     for row, (title, change) in enumerate(checks.items()):
         found = evidence.estimate(series, settings, seed_for(seed, "rotations", 0), change)
         deeper = []
@@ -180,11 +197,13 @@ def robustness(
             axes.set_title(title_of(name) if row == 0 else "", loc="right", fontstyle="italic")
             axes.set_title("" if column else title, loc="left")
             deeper.append(responses[0].min() < responses[1].min())
-        scores.append(Score(f"real activity falls more in recessions: {title}", all(deeper)))
+        unused = sources_apart_from("market_return", "gold_return", *change.get("add", ()))
+        scores.append(Score(f"{claim}: {title}", all(deeper), ignores=unused))
         kept.append(str(len(found.responses)))
     notes = (
         f"Median targets. Admissible rotations, from the top: {', '.join(kept)}. The 10-year yield is the "
         "constant-maturity par yield, since the zero-coupon one starts in 1971."
+        + (f" Left out for want of data: {'; '.join(left_out)}." if left_out else "")
     )
     return plot.finish(notes, scores)
 

@@ -14,7 +14,9 @@ import pandas as pd
 from macrorisk.analysis.forecasts import crps, forecast, quarters_at_bound
 from macrorisk.analysis.girf import girf
 from macrorisk.errors import FilterError, NoEquilibriumError
-from macrorisk.filters import inversion, kalman, particle
+from macrorisk.filters.inversion import inversion_filter
+from macrorisk.filters.kalman import kalman_filter
+from macrorisk.filters.particle import DegeneracyWarning, particle_filter
 from macrorisk.model.declaration import AT_BOUND, Model
 from macrorisk.papers.art2019.designs import (
     BLOCK,
@@ -141,15 +143,16 @@ def _filtered(
 ) -> tuple[Solution, pd.DataFrame]:
     """The estimator's own solution, and its filtered variables."""
     if estimator.filter == "inversion":
-        return solve(model, "occbin", parameters), inversion.InversionFilter(model, data).run(
-            parameters
-        ).variables
+        piecewise = solve(model, "occbin", parameters)
+        inverted = inversion_filter(piecewise, data, variables=piecewise.variable_names)
+        return piecewise, inverted.variables["mean"]
     if estimator.filter == "kalman":
-        filtered = kalman.KalmanFilter(model, data, estimator.measurement_error).run(parameters)
-        return solve(model, "linear", parameters), filtered.variables
+        linear, error = solve(model, "linear", parameters), estimator.measurement_error
+        filtered = kalman_filter(linear, data, measurement_error=error, variables=linear.variable_names)
+        return linear, filtered.variables["mean"]
     solution = solve(model, "global", parameters, **solver_options(model, settings))
-    with warnings.catch_warnings(action="ignore", category=particle.DegeneracyWarning):
-        swarm = particle.particle_filter(
+    with warnings.catch_warnings(action="ignore", category=DegeneracyWarning):
+        swarm = particle_filter(
             solution,
             data,
             particles=settings["draws"]["particles"],

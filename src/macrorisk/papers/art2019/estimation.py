@@ -145,5 +145,6 @@ def estimate_batch(
         }
         frames.append(pd.DataFrame({**cell._asdict(), "data_set": number, **columns}))
     for path in checkpoints:
-        path.unlink()
+        for finished in folder.glob(f"{path.stem}.*"):  # with those of earlier code or settings
+            finished.unlink()
     return pd.concat(frames, ignore_index=True)

@@ -14,34 +14,40 @@ from macrorisk.reporting.exhibits import Figure, Score
 
 _POLICY_INDEXES_BEGIN = pd.Period("1985Q1")
 _VOLATILITY_WINDOW = 20
+_SURVEY = "spf-real-gdp"
 _MEASURES = {
     "Economic policy": ("policy-uncertainty-three-component", None),
     "Macroeconomic": ("macro-uncertainty-2024", "h=12"),
     "Financial": ("financial-uncertainty-2024", "h=12"),
+    "Disagreement": (_SURVEY, None),
     "VXO": ("fred-md-2020", "VXOCLSx"),
     "Trade policy": ("trade-uncertainty", None),
 }
+_PANELS = (["Macroeconomic", "Financial", "VXO"], ["Economic policy", "Disagreement", "Trade policy"])
 
 
 def figure1(store: DataStore, first: str, end: str) -> Figure:
     start = max(pd.Period(first), _POLICY_INDEXES_BEGIN)
+
+    def measure(source: str, column: str | None) -> pd.Series:
+        if source == _SURVEY:
+            return require_sample(_disagreement(store), start, end, "Shorten the sample.")
+        return store.quarterly(source, column, start=start, end=end)
+
     measures = pd.DataFrame(
-        {label: store.quarterly(*source, start=start, end=end) for label, source in _MEASURES.items()}
-    )
-    measures.insert(
-        3, "Disagreement", require_sample(_disagreement(store), start, end, "Shorten the sample.")
+        {label: measure(*at) for label, at in _MEASURES.items() if store.can_supply(at[0])}
     )
     measures = ((measures - measures.mean()) / measures.std()).rename_axis("quarter")
-    figure, panels = style.panels(2, 1, height=5.0, sharex=True)
-    groups = (["Macroeconomic", "Financial", "VXO"], ["Economic policy", "Disagreement", "Trade policy"])
-    for axes, group in zip(panels, groups, strict=True):
+    groups = [shown for group in _PANELS if (shown := [label for label in group if label in measures])]
+    figure, panels = style.panels(len(groups), height=2.5 * len(groups), sharex=True, squeeze=False)
+    for axes, group in zip(panels.flat, groups, strict=True):
         for label in group:
             axes.plot(style.years(measures.index), measures[label], label=label, linewidth=1.2)
         axes.set_ylabel("Standard deviations")
         axes.legend(loc="upper left", ncols=3)
         axes.margins(y=0.12)
         style.shade_recessions(axes)
-    correlations = measures.corr().to_numpy()[np.triu_indices(measures.shape[1], 1)]
+    correlations = pd.Series(measures.corr().to_numpy()[np.triu_indices(measures.shape[1], 1)])
     return Figure(
         figure,
         measures,
@@ -91,6 +97,6 @@ def figure2(store: DataStore, sample: Mapping[str, str], band: Sequence[int]) ->
 
 
 def _disagreement(store: DataStore) -> pd.Series:
-    forecasts = store.table("spf-real-gdp")
+    forecasts = store.table(_SURVEY)
     growth = (100 * ((forecasts["RGDP6"] / forecasts["RGDP5"]) ** 4 - 1)).groupby(level=0)
-    return (growth.quantile(0.75) - growth.quantile(0.25)).rename("spf-real-gdp")
+    return (growth.quantile(0.75) - growth.quantile(0.25)).rename(_SURVEY)

@@ -1,6 +1,7 @@
 """The eleven observables, in percent a year. The article names no series, so these are this project's."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -23,15 +24,33 @@ _YIELD_COLUMNS = {
 def observables(
     store: DataStore, start: str, end: str, price_index: str = "cpi", yields: str = "liu-wu-yields"
 ) -> pd.DataFrame:
-    """The observables by quarter.
+    """The observables by quarter, with stand-ins for what is not at hand, and NaN where there is none.
 
-    Consumption is nondurables and services, and investment is durables and private fixed investment, each a
-    Tornqvist aggregate. Quantities are per head. Zero-coupon yields are quarterly means.
+    Consumption is nondurables and services, and investment is durables and private fixed investment.
+    Quantities are per head. Yields are quarterly means.
     """
     before = pd.Period(start, freq="Q") - 1
 
-    def level(column: str) -> pd.Series:
-        return store.quarterly(PANEL, column, start=before, end=end)
+    def level(name: str, column: str | None = None) -> pd.Series:
+        return store.quarterly(name, column, start=before, end=end)
+
+    if store.can_supply(PANEL):
+        series = _from_panel(partial(level, PANEL), PRICE_INDEXES[price_index])
+    else:
+        series = _from_government_series(level, PRICE_INDEXES[price_index].replace("GDPCTPI", "GDPDEF"))
+    for name in ("gdp_growth", "consumption_growth", "investment_growth"):
+        series[name] = series[name] - _growth(level("CNP16OV"))
+    for years in range(1, 6):
+        if store.can_supply(yields):
+            values = store.quarterly(yields, _YIELD_COLUMNS[yields](years), start=start, end=end)
+        else:
+            values = np.nan if years == 4 else store.quarterly(f"GS{years}", start=start, end=end)
+        series[f"yield_{years}y"] = values
+    return pd.DataFrame(series).iloc[1:].rename_axis("quarter")
+
+
+def _from_panel(level: Callable[[str], pd.Series], prices: str) -> dict[str, Any]:
+    """From FRED-QD's columns. Consumption and investment are Tornqvist aggregates."""
 
     def aggregate(components: Mapping[str, str]) -> tuple[pd.Series, pd.Series]:
         quantities = pd.DataFrame({name: level(name) for name in components})
@@ -39,22 +58,29 @@ def observables(
         shares = (quantities * prices).div((quantities * prices).sum(axis=1), axis=0).rolling(2).mean()
         return (shares * _growth(quantities)).sum(axis=1), (shares * _growth(prices)).sum(axis=1)
 
-    population = _growth(store.quarterly("CNP16OV", start=before, end=end))
     consumption, consumption_price = aggregate(_CONSUMPTION)
     investment, investment_price = aggregate(_INVESTMENT)
-    series = {
-        "gdp_growth": _growth(level("GDPC1")) - population,
-        "inflation": _growth(level(PRICE_INDEXES[price_index])),
+    return {
+        "gdp_growth": _growth(level("GDPC1")),
+        "inflation": _growth(level(prices)),
         "funds_rate": level("FEDFUNDS"),
-        "consumption_growth": consumption - population,
-        "investment_growth": investment - population,
+        "consumption_growth": consumption,
+        "investment_growth": investment,
         "investment_price_growth": investment_price - consumption_price,
     }
-    for years in range(1, 6):
-        series[f"yield_{years}y"] = store.quarterly(
-            yields, _YIELD_COLUMNS[yields](years), start=start, end=end
-        )
-    return pd.DataFrame(series).iloc[1:].rename_axis("quarter")
+
+
+def _from_government_series(level: Callable[[str], pd.Series], prices: str) -> dict[str, Any]:
+    """From bundled series. Spending is deflated by the prices of all consumption or gross investment."""
+    investment_prices = level("GPDI") / level("GPDIC1")
+    return {
+        "gdp_growth": _growth(level("GDPC1")),
+        "inflation": _growth(level(prices)),
+        "funds_rate": level("FEDFUNDS"),
+        "consumption_growth": _growth((level("PCND") + level("PCESV")) / level("PCECTPI")),
+        "investment_growth": _growth((level("PCDG") + level("FPI")) / investment_prices),
+        "investment_price_growth": np.nan,
+    }
 
 
 def by_quarter(stored: pd.DataFrame) -> pd.DataFrame:

@@ -120,14 +120,17 @@ def conventions(means: Series, short_start: str) -> Table:
     """The appendix's statistics under the timing conventions that its text leaves open."""
 
     def statistics(series: Series) -> dict[str, float]:
-        consumption, core = series.growth("fred-md-2018", "DPCERA3M086SBEA"), series.inflation("CPILFESL")
+        core, consumption = series.inflation("CPILFESL"), {}
+        if series.store.available("fred-md-2018"):
+            growth = series.growth("fred-md-2018", "DPCERA3M086SBEA")
+            consumption["S.d. of consumption growth"] = growth.std()
+            consumption[f"S.d. of consumption growth from {short_start}"] = growth.loc[short_start:].std()
         return {
             "Lowest CPI inflation, 2008-09": series.inflation("CPIAUCSL").loc[GREAT_RECESSION].min(),
             "Lowest core inflation, 2008-09": core.loc[GREAT_RECESSION].min(),
             "S.d. of core inflation": core.std(),
             f"S.d. of core inflation from {short_start}": core.loc[short_start:].std(),
-            "S.d. of consumption growth": consumption.std(),
-            f"S.d. of consumption growth from {short_start}": consumption.loc[short_start:].std(),
+            **consumption,
             "Percent under the bound, core CPI": _percent_below(series.real_rate("CPILFESL")),
             "The same, inflation lagged a quarter": _percent_below(series.real_rate("CPILFESL", lag=1)),
             "Percent under the bound, all-items CPI": _percent_below(series.real_rate("CPIAUCSL")),

@@ -46,9 +46,7 @@ def responses(solution: Solution, paths: int, horizon: int, seed: int) -> pd.Dat
 
 
 def solved(points: Mapping[str, int], model: Model = NIG, **parameters: float) -> GlobalSolution:
-    solution = solve(model, "global", parameters, points=points)
-    assert isinstance(solution, GlobalSolution)
-    return solution
+    return solve(model, "global", parameters, points=points)
 
 
 def state_named(solution: Solution, name: str) -> np.ndarray:

@@ -17,6 +17,10 @@ _OBSERVABLES = {
     "macro_uncertainty": "macro uncertainty",
     "financial_uncertainty": "financial uncertainty",
 }
+_INDEXES = {
+    "macro_uncertainty": "macro-uncertainty-2018",
+    "financial_uncertainty": "financial-uncertainty-2018",
+}
 
 
 def table1(store: DataStore, sample: Sequence[str]) -> Table:
@@ -37,8 +41,11 @@ def table1(store: DataStore, sample: Sequence[str]) -> Table:
     }
     tidy = pd.DataFrame(rows, index=["used", "from_data"]).T.rename_axis(["panel", "parameter"])
     scores = [
-        Score("discount factor implied by the data", implied_beta),
-        *(Score(f"measurement error, {label}", errors[name]) for name, label in _OBSERVABLES.items()),
+        Score("discount factor implied by the data", implied_beta, ignores=list(_INDEXES.values())),
+        *(
+            Score(f"measurement error, {label}", errors[name], ignores=_other_sources(name))
+            for name, label in _OBSERVABLES.items()
+        ),
     ]
     return Table(
         tidy.reset_index(),
@@ -47,3 +54,8 @@ def table1(store: DataStore, sample: Sequence[str]) -> Table:
         notes="A measurement error has 20% of its series' sample variance, and 2% for the funds rate.",
         scores=scores,
     )
+
+
+def _other_sources(observable: str) -> list[str]:
+    """The optional sources that this observable does not come from."""
+    return ["tfp", *(source for name, source in _INDEXES.items() if name != observable)]

@@ -26,6 +26,12 @@ class _Series:
     def get(self, name: str, column: str | None = None) -> pd.Series:
         return self.store.quarterly(name, column, start=self.start, end=self.end)
 
+    def if_at_hand(self, name: str, column: str | None = None) -> pd.Series:
+        """The series, or else NaN in every quarter."""
+        if self.store.can_supply(name):
+            return self.get(name, column)
+        return pd.Series(np.nan, pd.period_range(self.start, self.end, freq="Q", name="quarter"))
+
     def account(self, name: str) -> pd.Series:
         return self.get(name + self.accounts)
 
@@ -40,14 +46,17 @@ class _Series:
         )
 
     def uncertainty(self, kind: str) -> pd.Series:
-        return self.get(f"{kind}-uncertainty-2018", "h=3")
+        return self.if_at_hand(f"{kind}-uncertainty-2018", "h=3")
 
     def with_previous_quarter(self) -> "_Series":
         return _Series(self.store, pd.Period(self.start, "Q") - 1, self.end, self.accounts)
 
 
 def var_data(store: DataStore, sample: Sequence[str] = SAMPLE, accounts: str = "-2016") -> pd.DataFrame:
-    """The ten VAR variables, uncertainty first: 100 times their logs, and productivity growth as it is."""
+    """The ten VAR variables, uncertainty first: 100 times their logs, and productivity growth as it is.
+
+    One that is not at hand is left out.
+    """
     series = _Series(store, sample[0], sample[1], accounts)
     nondurables, services = series.real("DNDGRA3M086SBEA", "PCND"), series.real("DSERRA3M086SBEA", "PCESV")
     levels = pd.DataFrame(
@@ -58,30 +67,40 @@ def var_data(store: DataStore, sample: Sequence[str] = SAMPLE, accounts: str = "
             "consumption": series.per_capita(nondurables + services),
             "prices": series.account("GDPDEF"),
             "real_wage": 100 * series.get("AHETPI") / series.account("GDPDEF"),
-            "risk_premium": series.get("BAA10YM"),
+            "risk_premium": series.if_at_hand("BAA10YM"),
             "funds_rate": series.get("FEDFUNDS"),
-            "stock_prices": series.get("sp500"),
+            "stock_prices": series.if_at_hand("sp500"),
         }
     )
     data = 100 * np.log(levels)
-    data.insert(data.columns.get_loc("funds_rate"), "productivity", series.get("tfp"))
-    return data
+    data.insert(data.columns.get_loc("funds_rate"), "productivity", series.if_at_hand("tfp"))
+    return data.dropna(axis=1, how="all")
+
+
+def macro_observables(store: DataStore, sample: Sequence[str] = SAMPLE) -> pd.DataFrame:
+    """The quarterly log changes of GDP per head and of prices, and the log of the gross quarterly rate."""
+    series = _Series(store, sample[0], sample[1])
+    longer = series.with_previous_quarter()
+    return pd.DataFrame(
+        {
+            "dlog_gdp": _log_change(longer.per_capita(longer.account("GDPC1"))),
+            "log_inflation": _log_change(longer.account("GDPDEF")),
+            "log_rate": np.log1p(series.get("FEDFUNDS") / 100) / 4,
+        }
+    )
 
 
 def observables(store: DataStore, sample: Sequence[str] = SAMPLE, investment: bool = False) -> pd.DataFrame:
-    """Section 4.2's observables: quarterly log changes and log rate, and standardized uncertainty."""
+    """Section 4.2's observables. An uncertainty index is standardized, or NaN if it is not at hand."""
     series = _Series(store, sample[0], sample[1])
-    longer = series.with_previous_quarter()
-    data = {
-        "dlog_gdp": _log_change(longer.per_capita(longer.account("GDPC1"))),
-        "log_inflation": _log_change(longer.account("GDPDEF")),
-        "log_rate": np.log1p(series.get("FEDFUNDS") / 100) / 4,
-        "macro_uncertainty": _standardized(series.uncertainty("macro")),
-        "financial_uncertainty": _standardized(series.uncertainty("financial")),
-    }
+    data = macro_observables(store, sample).assign(
+        macro_uncertainty=_standardized(series.uncertainty("macro")),
+        financial_uncertainty=_standardized(series.uncertainty("financial")),
+    )
     if investment:
+        longer = series.with_previous_quarter()
         data["dlog_investment"] = _log_change(longer.per_capita(longer.real("A007RA3Q086SBEA", "FPI")))
-    return pd.DataFrame(data)
+    return data
 
 
 def measurement_errors(data: pd.DataFrame) -> dict[str, float]:
@@ -94,7 +113,7 @@ def implied_discount_factor(store: DataStore, sample: Sequence[str] = SAMPLE) ->
     series = _Series(store, sample[0], sample[1])
     inflation = _log_change(series.with_previous_quarter().account("GDPDEF"))
     gross_rate = (1 + series.get("FEDFUNDS") / 100) ** 0.25
-    return float(((1 + series.get("tfp") / 400) * (1 + inflation) / gross_rate).mean())
+    return float(((1 + series.if_at_hand("tfp") / 400) * (1 + inflation) / gross_rate).mean())
 
 
 def _log_change(level: pd.Series) -> pd.Series:

@@ -22,9 +22,7 @@ def solve_economy(
     model, points = _MODELS[economy], dict(grid)
     degree = points.pop("degree", None)
     parameters = {**changes, "lower_bound": 0.0} if economy == "no-zlb" else changes
-    solution = solve(model, "global", parameters, points=points, degree=degree, **options)
-    assert isinstance(solution, GlobalSolution)
-    return solution
+    return solve(model, "global", parameters, points=points, degree=degree, **options)
 
 
 def load_economy(path: Path, economy: str = "baseline") -> GlobalSolution:

@@ -48,7 +48,7 @@ def figure4(solution: Solution, filtered: pd.DataFrame, observed: pd.DataFrame) 
     years = style.years(data.index)
 
     figure, (top, middle, bottom) = style.panels(3, height=7.2)
-    for axes, lines in ((top, data), (middle, paths)):
+    for axes, lines in ((top, data.dropna(axis=1, how="all")), (middle, paths)):
         for name, line in lines.items():
             axes.plot(years, line, label=name.replace("_", " ").capitalize())
     growth, risk = parts.to_numpy().T
@@ -56,6 +56,9 @@ def figure4(solution: Solution, filtered: pd.DataFrame, observed: pd.DataFrame) 
     bottom.bar(years, growth, 0.22, color=style.COLORS[0], label="Growth volatility")
     bottom.bar(years, risk, 0.22, base, color=style.COLORS[4], label="Risk premium volatility")
     bottom.plot(years, total - endogenous, color="black", linewidth=0.9, label="Both")
+    if not top.lines:
+        top.set(xlim=middle.get_xlim(), yticks=[])
+        top.text(0.5, 0.6, "Neither index is at hand", transform=top.transAxes, ha="center")
     top.set(title="Uncertainty in the data", ylabel="Standard deviations")
     middle.set(title="Consumption growth uncertainty in the model", ylabel="Percent a quarter")
     bottom.set(
@@ -63,7 +66,8 @@ def figure4(solution: Solution, filtered: pd.DataFrame, observed: pd.DataFrame) 
     )
     for axes in (top, middle, bottom):
         style.shade_recessions(axes)
-        axes.legend(loc="upper left", fontsize=9, labelspacing=0.25)
+        if axes.lines:
+            axes.legend(loc="upper left", fontsize=9, labelspacing=0.25)
     style.zero_line(top)
     style.zero_line(bottom)
     figure.align_ylabels()
@@ -122,7 +126,7 @@ def figure10(filtered: pd.DataFrame, data: pd.DataFrame) -> Figure:
     close = Score(
         "filtered uncertainty stays close to the macro uncertainty index",
         bool(correlation > 0.9),
-        note=f"Read as a correlation above 0.9; it is {correlation:.2f}.",
+        note=f"Read as a correlation above 0.9; it is {correlation:.2f}." if np.isfinite(correlation) else "",
     )
     plotted = pd.concat(series, names=["observable", "series"]).to_frame("value")
     return Figure(

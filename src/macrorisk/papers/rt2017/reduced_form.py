@@ -116,7 +116,7 @@ def _figure(paths: pd.DataFrame, data: pd.DataFrame, lags: int, scores: list[Sco
         axes.set(title=title, ylabel="Percent", xlabel="Quarters" if row else "", xticks=range(0, 21, 4))
     style.legend(figure, columns=2)
     notes = (
-        f"Responses to a shock of one standard deviation in a ten-variable VAR({lags}). "
+        f"Responses to a shock of one standard deviation in a VAR({lags}) of {data.shape[1]} variables. "
         "The left panels show the index that is shocked."
     )
     return Figure(figure, paths, notes, scores)

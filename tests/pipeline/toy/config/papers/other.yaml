@@ -1,1 +1,1 @@
-laptop: {}
+laptop: {solver: linear, fails: false, end: 2020Q4}

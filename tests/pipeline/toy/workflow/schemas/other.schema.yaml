@@ -1,1 +1,1 @@
-properties: {}
+properties: {solver: {type: string}, fails: {type: boolean}, end: {type: string}}
