@@ -2,6 +2,7 @@
 
 import argparse
 import importlib
+import io
 import os
 import signal
 import sys
@@ -32,6 +33,8 @@ def main(words: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
     arguments = _parser().parse_args(words)
     interrupted = False
+    if isinstance(sys.stdout, io.TextIOWrapper):  # A Greek name must not fail in an ASCII locale.
+        sys.stdout.reconfigure(errors="backslashreplace")
 
     def interrupt(*_: object) -> None:
         nonlocal interrupted
