@@ -41,13 +41,13 @@ def dynare_likelihoods(
     """Dynare's log likelihood at each of ``points``, and its CPU seconds for one solve plus likelihood.
 
     It is the Kalman filter's, with measurement errors of this ``share`` of each variance, or for None the
-    inversion filter's. That drops the last observable and the last shock where the former is at its bound,
-    and matches the data to ``tolerance``, by default Dynare's own.
+    inversion filter's. That drops a blank observable and the shock in the same position, so the last is
+    blanked where it is at a ``lower_bound``. It matches the data to ``tolerance``, by default Dynare's own.
     """
     inversion, names = share is None, dynare_names(model)
     observed = data[list(model.observables)].to_numpy(float, copy=True)
     error_sd = np.sqrt((share or 0) * observed.var(axis=0, ddof=1))
-    if inversion:
+    if inversion and "lower_bound" in model.parameters:
         observed[observed[:, -1] <= model.parameters["lower_bound"], -1] = np.nan
     estimated = "".join(f"  {names[name]}, {model.parameters[name]!r};\n" for name in model.priors)
     commands = f"estimated_params;\n{estimated}end;\n"

@@ -5,13 +5,14 @@ Filters and solvers are imported when they are chosen, so that the command line 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import lru_cache, partial
 from typing import TYPE_CHECKING, Any, TypeVar, Unpack
 
 from macrorisk.errors import InputError, unknown_name
 from macrorisk.filters.options import PARTICLES, InversionOptions, LikelihoodOptions, Method, ParticleOptions
 from macrorisk.solvers import options_of, solve
+from macrorisk.solvers.ignored_bounds import warn_if_ignored
 from macrorisk.solvers.options import NoOptions, check_names
 
 if TYPE_CHECKING:
@@ -80,10 +81,10 @@ def likelihood(
         raise InputError(f"the {name} filter uses the {chosen} solver, not {solver!r}.")
     check_names(f"the {name} filter on the {chosen} solver", options, _OPTIONS[name], options_of(chosen))
     given: dict[str, Any] = dict(options)
-    if name == "particle":
-        return _particle(model, data, measurement_error, chosen, **given)
     joins: dict[str, Callable[..., Likelihood]] = {"kalman": _kalman, "inversion": _inversion, "kim": _kim}
-    return joins[name](model, data, measurement_error, **given)
+    function = joins.get(name, partial(_particle, solver=chosen))(model, data, measurement_error, **given)
+    warn_if_ignored(model, chosen)
+    return function
 
 
 def _solve_then_filter(
@@ -106,23 +107,10 @@ def _kalman(model: Model, data: pd.DataFrame, error: MeasurementError) -> Likeli
     return partial(_solve_then_filter, partial(linear_state_space, model), log_likelihood, measured)
 
 
-def _inversion(
-    model: Model,
-    data: pd.DataFrame,
-    error: MeasurementError,
-    dropped_shock: str | None = None,
-    **solving: Any,
-) -> Likelihood:
-    from macrorisk.filters.inversion import ExactMeasurement, log_likelihood
-    from macrorisk.solvers.occbin import check_options, regimes_of
+def _inversion(model: Model, data: pd.DataFrame, error: MeasurementError, **options: Any) -> Likelihood:
+    from macrorisk.filters.inversion import InversionFilter
 
-    if any(error.values()) if isinstance(error, Mapping) else error:
-        raise InputError(
-            "the inversion filter allows no measurement error. Use the Kalman or particle filter."
-        )
-    check_options(model, **solving)
-    measured = ExactMeasurement(model, data, dropped_shock)
-    return partial(_solve_then_filter, partial(regimes_of, model, **solving), log_likelihood, measured)
+    return InversionFilter(model, data, measurement_error=error, **options)
 
 
 def _kim(model: Model, data: pd.DataFrame, error: MeasurementError, **solving: Any) -> Likelihood:

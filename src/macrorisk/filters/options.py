@@ -6,15 +6,17 @@ from typing import Any, Literal, TypedDict
 from macrorisk.solvers.options import SolverOptions
 
 Method = Literal["bootstrap", "adapted", "guided"]
+DroppedShock = str | Mapping[str, str] | None
 PARTICLES = 1024  # With this many, the guided filter's log likelihood has an s.d. under 1 on RT's data.
 
 
 class InversionOptions(TypedDict, total=False):
     """Of the inversion filter."""
 
-    dropped_shock: str | None
-    """The shock that is zero where the bounded observable is dropped. By default it is the one shock in the
-    equation of the variable that the bound applies to, such as the notional rate."""
+    dropped_shock: DroppedShock
+    """The shock that is zero where the bounded observable is dropped, or a mapping from each such observable
+    to its shock. By default it is the one shock in the equation of the variable that the bound applies to,
+    such as the notional rate."""
 
 
 class ParticleOptions(TypedDict, total=False):

@@ -70,7 +70,7 @@ def require_numbers(model: EquationSystem, field: str, values: Mapping[str, obje
 
 
 def _check_names(model: EquationSystem, grid: Grid) -> None:
-    declared = [*model.point_names, *model.shocks.values(), *grid.conditional_sd]
+    declared = [*model.declared_names, *model.shocks.values(), *grid.conditional_sd]
     for name in declared:
         if not names.is_name(name) or name.startswith("_"):
             raise ModelError(
@@ -110,12 +110,12 @@ def _check_switching(model: EquationSystem, switching: Switching) -> None:
     require_known(
         model,
         ("equation", [*grouped, *switching.intercepts], model.equations),
-        ("constant", switched, [*model.parameters, *model.constants]),
+        ("constant", switched, [*model.parameters, *model.named_constants]),
     )
 
 
 def _equation_texts(model: EquationSystem, grid: Grid) -> Iterator[_Text]:
-    plain = [*model.parameters, *model.constants, *model.shocks.values()]
+    plain = [*model.parameters, *model.named_constants, *model.shocks.values()]
     for label, equation in [*model.equations.items(), *grid.overrides.items()]:
         where = f"equation {label!r}"
         if not isinstance(equation, str):
@@ -132,14 +132,14 @@ def _other_texts(model: EquationSystem, grid: Grid, switching: Switching) -> Ite
     for name, axis in grid.axes.items():
         if isinstance(axis, Uniform):
             for width in (axis.half_width, axis.below or 0):
-                yield _Text(str(width), f"the width of axis {name!r}", model.point_names)
+                yield _Text(str(width), f"the width of axis {name!r}", model.declared_names)
     for name, text in grid.conditional_sd.items():
-        yield _Text(text, f"conditional s.d. {name!r}", model.point_names, model.variables)
+        yield _Text(text, f"conditional s.d. {name!r}", model.declared_names, model.variables)
     entries = list(switching.intercepts.values())
     for chain in switching.chains.values():
         entries += [entry for row in (*chain.transition, *chain.volatilities.values()) for entry in row]
     for entry in entries:
-        yield _Text(str(entry), "an entry of `switching`", [*model.parameters, *model.constants])
+        yield _Text(str(entry), "an entry of `switching`", [*model.parameters, *model.named_constants])
 
 
 def _check_spellings(model: EquationSystem, texts: Iterable[str]) -> None:
@@ -168,7 +168,7 @@ def _check_constants(model: EquationSystem, used: set[str]) -> None:
     left_out = [
         name for name in model.variables if name not in model.steady_state and name not in model.guess
     ]
-    for constant in model.constants:
+    for constant in model.named_constants:
         if constant in used:
             continue
         for variable in get_close_matches(constant, left_out, cutoff=_ALIKE):

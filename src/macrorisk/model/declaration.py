@@ -45,7 +45,7 @@ class Model(EquationSystem):
         shocks: Each shock's name in words, and its symbol in the equations. All are independent N(0, 1).
         parameters: Names and default values.
         equations: One for each variable, by label. ``x(-1)`` and ``x(+1)`` are last and next quarter's
-            values, ``E[...]`` is today's expectation and ``max(bound, x)`` an occasionally binding bound.
+            values, ``E[...]`` is today's expectation and ``max`` or ``min`` an occasionally binding bound.
         steady_state: Assignments, evaluated in order. A name that is not a variable becomes a constant that
             equations may use. A variable left out follows from an equation with it alone on the left.
         guess: Starting values of variables whose steady state is found numerically.

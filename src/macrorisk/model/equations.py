@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from macrorisk.errors import InputError, unknown_name
+from macrorisk.model import syntax
 
 Parameters = Mapping[str, float] | np.ndarray | None
 
@@ -29,9 +30,28 @@ class EquationSystem:
     logs: Sequence[str] = ()
 
     @functools.cached_property
-    def constants(self) -> tuple[str, ...]:
+    def named_constants(self) -> tuple[str, ...]:
         """The names that the steady state derives from the parameters."""
         return tuple(name for name in self.steady_state if name not in self.variables)
+
+    @functools.cached_property
+    def declared_names(self) -> tuple[str, ...]:
+        """The parameters, named constants and variables."""
+        return (*self.parameters, *self.named_constants, *self.variables)
+
+    @functools.cached_property
+    def branches(self) -> tuple[str, ...]:
+        """A hidden constant for each ``max`` and ``min``: 1 if its first argument holds at rest, else 0.
+
+        Which does depends on the parameters, so it is data, and the kernels serve both cases.
+        """
+        words = syntax.words("\n".join(map(str, self.equations.values())))
+        return tuple(f"_branch{k}" for k in range(words.count("max") + words.count("min")))
+
+    @functools.cached_property
+    def constants(self) -> tuple[str, ...]:
+        """All that a point holds between the parameters and the variables."""
+        return (*self.named_constants, *self.branches)
 
     @functools.cached_property
     def point_names(self) -> tuple[str, ...]:
@@ -42,7 +62,7 @@ class EquationSystem:
     def fingerprint(self) -> str:
         """Text that changes with the equations, and not with parameter values or hints."""
         parts = (
-            self.point_names,
+            self.declared_names,
             self.shocks,
             self.equations,
             self.steady_state,
@@ -54,7 +74,7 @@ class EquationSystem:
     @functools.cached_property
     def symbol_names(self) -> frozenset[str]:
         """Every name that an equation may use."""
-        return frozenset((*self.point_names, *self.shocks.values()))
+        return frozenset((*self.declared_names, *self.shocks.values()))
 
     def parameter_vector(self, parameters: Parameters = None) -> np.ndarray:
         """All parameters in the model's order, from a mapping of changes or from such a vector."""

@@ -23,7 +23,7 @@ class ExpectedForm(NamedTuple):
 def expected_form(model: Model, *, bounds: bool = True) -> ExpectedForm:
     """Drop ``E[...]`` where an equation is linear in it, and elsewhere give it a variable of its own.
 
-    No equation is rescaled. Without ``bounds`` each ``max`` and ``min`` is slack.
+    No equation is rescaled. Without ``bounds`` each ``max`` and ``min`` keeps its steady-state branch.
     """
     symbolic = model.symbolic
     form = ExpectedForm({}, {}, {})
@@ -34,7 +34,7 @@ def expected_form(model: Model, *, bounds: bool = True) -> ExpectedForm:
             for call in calls(left - right, EXPECTATION):
                 name = _unused(f"expectation{len(added) + 1}", model)
                 added[name] = (symbol(name), call.args[0])
-                form.auxiliaries[name], form.origins[name] = symbolic.slack(symbolic.at_rest(call)), label
+                form.auxiliaries[name], form.origins[name] = symbolic.at_rest(symbolic.slack(call)), label
                 left, right = (side.xreplace({call: symbol(name)}) for side in (left, right))
         form.sides[label] = (without_expectations(left), without_expectations(right))
     form.sides.update(added)

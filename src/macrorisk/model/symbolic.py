@@ -2,17 +2,30 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
+from itertools import product
+from typing import Any, NamedTuple
 
 import symengine as se
 
 from macrorisk.errors import ModelError
+from macrorisk.kernels.codegen import where_less
 from macrorisk.model import syntax
 from macrorisk.model.equations import EquationSystem
 from macrorisk.model.names import meaning
 
 Expr = Any
 EXPECTATION = se.Function(syntax.EXPECTATION)
+BOUNDS = ("max", "min")
+#: An equation is written out for each choice of branches of this many bounds. Any more are weighted sums.
+MOST_SPLITS = 4
+
+
+class _Version(NamedTuple):
+    """An equation at rest on some branches, and how many of those do not hold there."""
+
+    misfit: Expr
+    left: Expr
+    right: Expr
 
 
 def symbol(name: str, timing: int = 0) -> Expr:
@@ -60,6 +73,17 @@ def without_expectations(expr: Expr) -> Expr:
     return replace_calls(expr, (syntax.EXPECTATION,), lambda call: call.args[0])
 
 
+def bounds_in(expr: Expr) -> list[Expr]:
+    """The calls of ``max`` and ``min`` in ``expr``, each before those that it contains."""
+    return sorted(calls(expr, *BOUNDS), key=lambda call: -len(str(call)))
+
+
+def margin(call: Expr) -> Expr:
+    """By how much the second argument of a ``max`` or ``min`` beats the first."""
+    first, second = call.args
+    return second - first if call.get_name() == "max" else first - second
+
+
 def isolate(left: Expr, right: Expr, unknown: Expr) -> Expr | None:
     """Solve left = right for ``unknown`` if it enters linearly, in logs, or once; otherwise None."""
     if unknown in right.free_symbols:
@@ -105,10 +129,13 @@ class SymbolicModel:
     Attributes:
         lagged, current, leads: The symbols of the variables, in the model's order.
         shocks: The symbols of the shocks.
-        sides: Each equation's left and right side. ``E[...]``, ``max`` and ``min`` are function symbols,
-            and the first argument of the last two is the bound.
+        sides: Each equation's left and right side. ``E[...]``, ``max`` and ``min`` are function symbols.
+            If one argument of the last two is constant, it is the first.
         residuals: Left less right. One with a lead outside ``E[...]`` is wrapped in it as a whole.
-        constraints: Every ``max`` and ``min``, in the order of the equations.
+        constraints: Every ``max`` and ``min`` that has a variable or shock, in the order of the equations.
+        branches: For these and any of constants alone, the symbol of its entry in ``model.branches``.
+
+    A *regime* is an integer whose bit j says that constraint j has left the branch that holds at rest.
     """
 
     def __init__(self, model: EquationSystem) -> None:
@@ -122,19 +149,25 @@ class SymbolicModel:
             **dict(zip(self.leads, self.current, strict=True)),
             **dict.fromkeys(self.shocks, se.Integer(0)),
         }
+        self._dynamic = {*self._resting, *self.current}
+        self._written: set[Expr] = set()
         self.sides = {label: self.parse_equation(text, label) for label, text in model.equations.items()}
         self.residuals = {label: self.residual(*sides) for label, sides in self.sides.items()}
-        found = (call for residual in self.residuals.values() for call in calls(residual, "max", "min"))
-        self.constraints = list(dict.fromkeys(found))
+        found = (call for residual in self.residuals.values() for call in calls(residual, *BOUNDS))
+        self._calls = {without_expectations(call): call for call in found}
+        self.branches = dict(zip(self._calls.values(), map(symbol, model.branches), strict=False))
+        self.constraints = [call for call in self.branches if call.free_symbols & self._dynamic]
 
     def parse(self, text: str | float, where: str = "an expression") -> Expr:
         """The expression that ``text`` spells."""
-        dynamic = {*self.lagged, *self.current, *self.leads, *self.shocks}
 
         def constraint(name: str) -> Callable[[Expr, Expr], Expr]:
             def bound_first(a: Expr, b: Expr) -> Expr:
-                swap = a.free_symbols & dynamic and not b.free_symbols & dynamic
-                return se.Function(name)(*((b, a) if swap else (a, b)))
+                call, swapped = se.Function(name)(a, b), se.Function(name)(b, a)
+                if swapped in self._written or (not self.is_constant(a) and self.is_constant(b)):
+                    return swapped
+                self._written.add(call)
+                return call
 
             return bound_first
 
@@ -147,13 +180,16 @@ class SymbolicModel:
             return symbol(meaning(written, self.model.symbol_names), timing)
 
         functions = {"exp": se.exp, "log": se.log, "sqrt": se.sqrt, "number": _number, "E": expectation}
-        functions |= {name: constraint(name) for name in ("max", "min")}
+        functions |= {name: constraint(name) for name in BOUNDS}
         expr = if_defined(syntax.fold, str(text), where, named, functions, self.model.variables)
-        if expr is None or if_defined(lambda: self.slack(without_expectations(expr))) is None:
+        if expr is None or if_defined(without_expectations, expr) is None:
             raise ModelError(
                 f"{where} has a part that is undefined, like 1/0 or log(-1): {str(text).strip()!r}"
             )
         return expr
+
+    def is_constant(self, expr: Expr) -> bool:
+        return not expr.free_symbols & self._dynamic
 
     def parse_equation(self, text: str, label: str) -> tuple[Expr, Expr]:
         where = f"equation {label!r}"
@@ -206,39 +242,100 @@ class SymbolicModel:
         for label, part in parts:
             if isinstance(part, se.Pow) and not part.args[1].is_Integer:
                 base, exponent = part.args
-                fixed = not exponent.is_Number and not exponent.free_symbols & {*self._resting, *self.current}
+                fixed = not exponent.is_Number and not exponent.free_symbols & self._dynamic
                 resting = self.at_rest(base)
                 if not fixed and not _has_unknowns(resting) and float(resting) <= 0:
                     return f"equation {label!r} has {part}, which cannot be differentiated"
         return None
 
+    def branch(self, call: Expr) -> Expr:
+        """1 if the first argument of ``call`` holds at rest, else 0; a symbol if the parameters decide."""
+        gap = self._at_rest_if_defined(margin(call))
+        if gap is not None and not _has_unknowns(gap):
+            return se.Integer(int(float(gap) < 0))
+        return self.branches[self.constraint_of(call)]
+
+    def constraint_of(self, call: Expr) -> Expr:
+        """The key of ``branches`` that ``call`` is, whether or not it has kept its ``E[...]``."""
+        return self._calls[without_expectations(call)]
+
+    def on_branches(self, expr: Expr, first: Callable[[Expr], Expr]) -> Expr:
+        """``expr`` with the weight ``first(call)`` on the first argument of each ``max`` and ``min``.
+
+        The rest goes on the second. A call that is not in the model's equations stays.
+        """
+        while found := [call for call in bounds_in(expr) if without_expectations(call) in self._calls]:
+            weight = first(self.constraint_of(found[0]))
+            expr = expr.xreplace({found[0]: weight * found[0].args[0] + (1 - weight) * found[0].args[1]})
+        return expr
+
     def slack(self, expr: Expr) -> Expr:
-        """``expr`` where no bound binds."""
-        return replace_calls(expr, ("max", "min"), lambda call: call.args[1])
+        """``expr`` with each ``max`` and ``min`` on the branch that holds in the steady state."""
+        return self.on_branches(expr, self.branch)
 
     def steady_state(self) -> dict[str, Expr]:
-        """Assignments, in order, for every constant and every variable that is not in ``model.guess``."""
+        """Assignments, in order, for every named constant and every variable that is not in ``model.guess``.
+
+        One that follows from an equation with a bound may depend on the ``branches``.
+        """
         model = self.model
         assignments = {
             name: self.parse(text, f"the steady state of {name!r}")
             for name, text in model.steady_state.items()
         }
         missing = {symbol(name) for name in model.variables if name not in {*assignments, *model.guess}}
-        resting = [[self.at_rest(self.slack(side)) for side in sides] for sides in self.sides.values()]
+        resting = [self._versions_at_rest(*sides) for sides in self.sides.values()]
+        for versions, residual in zip(resting, self.residuals.values(), strict=True):
+            if not versions:
+                self.at_rest(self.slack(residual))  # This says what is undefined.
         while missing:
-            for left, right in resting:
-                unknowns = (left - right).free_symbols & missing
-                if len(unknowns) == 1 and left.free_symbols & set(self.current) == unknowns:
-                    (unknown,) = unknowns
-                    if (value := if_defined(isolate, left, right, unknown)) is not None:
-                        assignments[str(unknown)] = value
-                        missing.remove(unknown)
-                        break
+            # An equation that gives a value on some of its branches only is the last resort.
+            for every_branch, versions in product((True, False), resting):
+                if found := self._derived(versions, missing, every_branch):
+                    assignments[str(found[0])] = found[1]
+                    missing.remove(found[0])
+                    break
             else:
-                constants = ", ".join(model.constants)
+                constants = ", ".join(model.named_constants)
                 raise ModelError(
                     f"model {model.name!r} gives no steady state for {', '.join(sorted(map(str, missing)))}. "
                     "Add expressions to steady_state, or starting values to guess."
                     + (f" These keys of steady_state name no variable: {constants}." if constants else "")
                 )
         return assignments
+
+    def _versions_at_rest(self, left: Expr, right: Expr, depth: int = MOST_SPLITS) -> list[_Version]:
+        """An equation at rest for each choice of branches on which it is defined, second arguments first."""
+        found = bounds_in(left - right)
+        if not (found and depth):
+            resting = [if_defined(self._slack_at_rest, side) for side in (left, right)]
+            return [] if None in resting else [_Version(se.Integer(0), *resting)]
+        call, versions = found[0], []
+        for argument, misfit in ((call.args[1], self.branch(call)), (call.args[0], 1 - self.branch(call))):
+            sides = [if_defined(side.xreplace, {call: argument}) for side in (left, right)]
+            if misfit != 1 and None not in sides:
+                inner = self._versions_at_rest(sides[0], sides[1], depth - 1)
+                versions += [version._replace(misfit=version.misfit + misfit) for version in inner]
+        return versions
+
+    def _slack_at_rest(self, expr: Expr) -> Expr | None:
+        return self._at_rest_if_defined(self.slack(expr))
+
+    def _derived(
+        self, versions: list[_Version], missing: set[Expr], every_branch: bool
+    ) -> tuple[Expr, Expr] | None:
+        """A missing variable that stands alone on the left of an equation, and its steady state."""
+        solved = []
+        for misfit, left, right in versions:
+            unknowns = (left - right).free_symbols & missing
+            if len(unknowns) == 1 and left.free_symbols & set(self.current) == unknowns:
+                (unknown,) = unknowns
+                if (value := if_defined(isolate, left, right, unknown)) is not None:
+                    solved.append((unknown, misfit, value))
+        solved = [each for each in solved if each[0] == solved[0][0]]
+        if not solved or (every_branch and len(solved) < len(versions)):
+            return None
+        unknown, _, value = solved[0]
+        for _, misfit, other in solved[1:]:
+            value = where_less(misfit, 0.5, other, value)
+        return unknown, value

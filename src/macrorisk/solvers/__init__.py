@@ -10,6 +10,7 @@ import importlib
 from typing import TYPE_CHECKING, Any, Literal, Unpack, overload
 
 from macrorisk.errors import InputError, unknown_name
+from macrorisk.solvers.ignored_bounds import warn_if_ignored
 from macrorisk.solvers.options import (
     GlobalOptions,
     NoOptions,
@@ -96,7 +97,8 @@ def solve(model: Model, solver: str | None = None, parameters: Parameters = None
             ``tolerance``, ``max_iterations`` and ``start``. ``risk-adjusted`` takes ``without``.
 
     Returns:
-        The solver's kind of `Solution`, which every analysis and the particle filter take.
+        The solver's kind of `Solution`, which every analysis and the particle filter take. All but
+        ``occbin`` and ``global`` ignore bounds, and each warns of that the first time it solves the model.
 
     Raises:
         InputError: The solver, an option or a parameter is unknown.
@@ -107,4 +109,5 @@ def solve(model: Model, solver: str | None = None, parameters: Parameters = None
     package, _, implied = SOLVERS[name]
     vector = model.parameter_vector(parameters)
     solution: Solution = importlib.import_module(package).solve(model, vector, **implied, **options)
+    warn_if_ignored(model, name)
     return solution

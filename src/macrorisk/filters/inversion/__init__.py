@@ -4,7 +4,7 @@ Without measurement error, and with as many shocks as observables, each quarter'
 
     log L = sum over quarters of  log N(e; 0, I) - log |det dy/de|.
 
-The conventions are Dynare's. The filter starts at the steady state. Where the bounded observable is at its
+The conventions are Dynare's. The filter starts at the steady state. Where a bounded observable is at its
 bound, or missing, it is dropped and its shock is zero; the regime then follows from the filtered state alone.
 """
 
@@ -12,7 +12,6 @@ from macrorisk.filters.inversion.filter import (
     ExactMeasurement,
     InversionFilter,
     inversion_filter,
-    log_likelihood,
 )
 
-__all__ = ["ExactMeasurement", "InversionFilter", "inversion_filter", "log_likelihood"]
+__all__ = ["ExactMeasurement", "InversionFilter", "inversion_filter"]

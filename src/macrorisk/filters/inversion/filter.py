@@ -1,6 +1,6 @@
 """From an OccBin solution and data to the inversion filter's likelihood and tables."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -8,7 +8,8 @@ import pandas as pd
 from macrorisk.errors import FilterError, InputError, unknown_name
 from macrorisk.filters.inversion import kernels
 from macrorisk.filters.linear_measurement import observed_rows
-from macrorisk.filters.measurement import Measurement
+from macrorisk.filters.measurement import Measurement, MeasurementError
+from macrorisk.filters.options import DroppedShock
 from macrorisk.filters.result import Filtered, Means, tables
 from macrorisk.model.declaration import Model, Parameters
 from macrorisk.solvers.occbin import (
@@ -20,13 +21,15 @@ from macrorisk.solvers.occbin import (
     regimes_of,
     solve,
 )
+from macrorisk.solvers.occbin.wedges import MOST_BOUNDS
 
 _CAUSES = {
     **{code: f"OccBin's regime search failed, as {cause}" for code, cause in regime_search.CAUSES.items()},
-    kernels.SINGULAR: "the shocks do not move the observables independently",
     kernels.NO_SHOCKS: "no shocks were found that reproduce the data",
 }
 _NO_ROWS = np.zeros(0, dtype=np.int64)
+_NULL = 1e-7  # A singular value of dy/de, in s.d. of the surprises, that is too small to invert.
+_INVOLVED = 1e-4  # The least weight in a null vector for which an observable or a shock is named.
 
 
 class ExactMeasurement(Measurement):
@@ -34,29 +37,49 @@ class ExactMeasurement(Measurement):
 
     Attributes:
         rows: The observables' positions among the variables.
-        dropped: The position of the shock that is zero at the bound, or -1 if it is not known.
+        dropped: For each bound and observable, the position of the shock that is zero where that bound holds
+            it, or -1 if that is not known.
     """
 
-    def __init__(self, model: Model, data: pd.DataFrame, dropped_shock: str | None = None) -> None:
+    def __init__(
+        self,
+        model: Model,
+        data: pd.DataFrame,
+        dropped_shock: DroppedShock = None,
+        error: MeasurementError = None,
+    ) -> None:
         if len(model.shocks) != len(model.observables):
             raise InputError(
                 f"the inversion filter needs as many shocks as observables, and model {model.name!r} has "
-                f"{len(model.shocks)} shocks and {len(model.observables)} observables. "
-                "Use the Kalman or particle filter."
+                f"{len(model.shocks)} shocks ({', '.join(model.shocks)}) and {len(model.observables)} "
+                f"observables ({', '.join(model.observables)}). Use the Kalman or particle filter."
             )
-        if dropped_shock is not None and dropped_shock not in model.shocks:
-            raise InputError(unknown_name("shock", dropped_shock, model.shocks))
+        self.dropped = _dropped_shocks(model, dropped_shock)
         self.rows = observed_rows(model)
-        super().__init__(model, data)
-        shock = dropped_shock or _shock_behind_bound(model)
-        self.dropped = -1 if shock is None else list(model.shocks).index(shock)
+        super().__init__(model, data, error)
+        self._refuse_errors(self.sd(np.zeros(len(model.parameters))))
+        self._may_have_errors = bool(self.noisy)
+
+    def check_exact(self, parameters: np.ndarray) -> None:
+        """Refuse ``parameters`` that give an observable a measurement error."""
+        if self._may_have_errors:
+            self._refuse_errors(self.sd(parameters))
+
+    def _refuse_errors(self, sd: np.ndarray) -> None:
+        if noisy := [name for name, size in zip(self.names, sd, strict=True) if size]:
+            raise InputError(
+                f"the inversion filter allows no measurement error, and there is one on {', '.join(noisy)}. "
+                "Use the Kalman or particle filter, or take the data as exact with measurement_error=0 "
+                "(--measurement-error 0)."
+            )
 
 
 def inversion_filter(
     solution: OccBinSolution,
     data: pd.DataFrame,
     *,
-    dropped_shock: str | None = None,
+    dropped_shock: DroppedShock = None,
+    measurement_error: MeasurementError = None,
     variables: Sequence[str] | None = None,
 ) -> Filtered:
     """Find the shocks with which an OccBin solution reproduces ``data``.
@@ -64,8 +87,10 @@ def inversion_filter(
     Args:
         solution: From ``solve(model, "occbin")``.
         data: As for `macrorisk.likelihood`.
-        dropped_shock: The shock that is zero where the bounded observable is dropped. By default it is the
-            one shock in the equation of the variable that the bound applies to, such as the notional rate.
+        dropped_shock: The shock that is zero where the bounded observable is dropped, or a mapping from each
+            such observable to its shock. By default it is the one shock in the equation of the variable that
+            the bound applies to, such as the notional rate.
+        measurement_error: 0 takes the data as exact although the model declares errors. Any error is refused.
         variables: Those to report; by default the model's ``reported``.
 
     Returns:
@@ -76,27 +101,29 @@ def inversion_filter(
         raise InputError(
             f"the inversion filter needs an OccBin solution, not {solution!r}. Use the particle filter."
         )
-    measured = ExactMeasurement(solution.model, data, dropped_shock)
+    measured = ExactMeasurement(solution.model, data, dropped_shock, measurement_error)
     return _filtered(solution, measured, solution.reported(variables))
-
-
-def log_likelihood(regimes: Regimes, measured: ExactMeasurement) -> float:
-    """The log likelihood alone, from the solution's matrices."""
-    return _run(regimes, measured, _NO_ROWS)[0]
 
 
 class InversionFilter:
     """`inversion_filter` for one model and data set. Call it with all parameters for the log likelihood."""
 
     def __init__(
-        self, model: Model, data: pd.DataFrame, dropped_shock: str | None = None, horizon: int = HORIZON
+        self,
+        model: Model,
+        data: pd.DataFrame,
+        dropped_shock: DroppedShock = None,
+        horizon: int = HORIZON,
+        *,
+        measurement_error: MeasurementError = None,
     ) -> None:
         check_options(model, horizon)
         self.model, self._horizon = model, horizon
-        self._measured = ExactMeasurement(model, data, dropped_shock)
+        self._measured = ExactMeasurement(model, data, dropped_shock, measurement_error)
 
     def __call__(self, parameters: np.ndarray, seed: int = 0) -> float:
-        return log_likelihood(regimes_of(self.model, parameters, self._horizon), self._measured)
+        self._measured.check_exact(parameters)
+        return _run(regimes_of(self.model, parameters, self._horizon), self._measured, _NO_ROWS)[0]
 
     def run(self, parameters: Parameters = None) -> Means:
         """The log likelihood, all variables with ``at_bound``, and the shocks, at changed parameters."""
@@ -105,6 +132,7 @@ class InversionFilter:
 
 
 def _filtered(solution: OccBinSolution, measured: ExactMeasurement, names: Sequence[str]) -> Filtered:
+    measured.check_exact(np.array(list(solution.parameters.values())))
     rows = solution.variable_rows([*solution.state_names, *measured.names, *names])
     value, variables, shocks = _run(solution.regimes, measured, np.arange(len(solution.model.variables)))
     values = np.hstack([variables[:, rows], shocks])[:, None]
@@ -121,8 +149,15 @@ def _run(
     regimes: Regimes, measured: ExactMeasurement, wanted: np.ndarray
 ) -> tuple[float, np.ndarray, np.ndarray]:
     """The log likelihood, the ``wanted`` variables followed by ``at_bound``, and the shocks."""
+    slopes = np.empty((len(measured.rows), len(measured.rows)))
     failure, quarter, value, variables, shocks = kernels.invert(
-        *regimes, measured.model.local.lagged, measured.rows, wanted, measured.values, measured.dropped
+        *regimes,
+        measured.model.local.lagged,
+        measured.rows,
+        wanted,
+        measured.values,
+        measured.dropped,
+        slopes,
     )
     if not failure:
         return value, variables, shocks
@@ -130,26 +165,64 @@ def _run(
     if failure == kernels.MISSING:
         raise InputError(
             f"an observation is missing in {when}, and the inversion filter can drop only the "
-            "bounded observable. Use the Kalman or particle filter."
+            "bounded observables. Use the Kalman or particle filter."
         )
     if failure == kernels.UNKNOWN_SHOCK:
         raise InputError(
             f"the data are at the bound in {when}, and the equations do not say which shock is then "
-            "zero. Name it with dropped_shock."
+            "zero. Name it with dropped_shock, or with two bounds give that a shock for each observable."
         )
+    if failure == kernels.SINGULAR:
+        raise FilterError(f"the inversion filter failed in {when}: {_singularity(measured.model, slopes)}.")
     raise FilterError(f"the inversion filter failed in {when}: {_CAUSES[failure]}.")
 
 
-def _shock_behind_bound(model: Model) -> str | None:
-    """The first shock met on following definitions ``x = ...`` back from the bound, if it is met alone."""
+def _singularity(model: Model, slopes: np.ndarray) -> str:
+    """Words for a singular dy/de, with the observables and shocks that its null vectors involve."""
+    rows, columns = ~np.isnan(slopes).any(axis=1), ~np.isnan(slopes).any(axis=0)
+    left, values, right = np.linalg.svd(slopes[np.ix_(rows, columns)])
+    null = values <= max(_NULL, values[-1])
+    observables = np.array(model.observables)[rows][np.abs(left[:, null]).max(axis=1) > _INVOLVED]
+    shocks = np.array(list(model.shocks))[columns][np.abs(right[null]).max(axis=0) > _INVOLVED]
+    cause = "the shocks do not move the observables independently"
+    if len(values) == 1 and np.isnan(np.diag(slopes)[~rows]).all():
+        return f"{cause}: no shock moves {observables[0]} within the quarter"
+    which = "a combination of " * (len(observables) > 1) + ", ".join(observables)
+    fault = "cannot be told apart" if len(shocks) > 1 else "moves no observable"
+    words = f"{cause}: {which} is known a quarter ahead, and {', '.join(map(repr, shocks.tolist()))} {fault}"
+    if not rows.all():
+        zero = ", ".join(map(repr, np.array(list(model.shocks))[~columns].tolist()))
+        words += f", with {zero} set to zero at the bound. Another dropped_shock may do"
+    return words
+
+
+def _dropped_shocks(model: Model, chosen: DroppedShock) -> np.ndarray:
+    """The attribute ``dropped`` of `ExactMeasurement`."""
+    if not isinstance(chosen, Mapping):
+        chosen = {} if chosen is None else dict.fromkeys(model.observables, chosen)
+    shocks = list(model.shocks)
+    dropped = np.full((MOST_BOUNDS, len(model.observables)), -1)
+    if len(chosen) < len(model.observables):
+        for bound, constraint in enumerate(model.symbolic.constraints):
+            dropped[bound] = _shock_behind(model, constraint.free_symbols)
+    for name, shock in chosen.items():
+        if name not in model.observables:
+            raise InputError(unknown_name("observable in dropped_shock", name, model.observables))
+        if shock not in shocks:
+            raise InputError(unknown_name("shock", str(shock), shocks))
+        dropped[:, list(model.observables).index(name)] = shocks.index(shock)
+    return dropped
+
+
+def _shock_behind(model: Model, reached: set[object]) -> int:
+    """The first shock met on following definitions ``x = ...`` back from symbols, or -1 if not alone."""
     symbolic = model.symbolic
     definitions = {
         left: right.free_symbols for left, right in symbolic.sides.values() if left in symbolic.current
     }
-    reached = set().union(*(constraint.free_symbols for constraint in symbolic.constraints))
     for _ in model.variables:
-        found = [name for name, shock in zip(model.shocks, symbolic.shocks, strict=True) if shock in reached]
+        found = [k for k, shock in enumerate(symbolic.shocks) if shock in reached]
         if found:
-            return found[0] if len(found) == 1 else None
+            return found[0] if len(found) == 1 else -1
         reached = reached.union(*(definitions.get(name, ()) for name in reached))
-    return None
+    return -1

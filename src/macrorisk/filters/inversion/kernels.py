@@ -2,32 +2,20 @@
 
 import numpy as np
 
+from macrorisk.filters.inversion.bounded import find_bounded
 from macrorisk.kernels.cache import kernel
 from macrorisk.kernels.dense import eliminate
-from macrorisk.solvers.occbin.regime_search import deviation, search, workspace
+from macrorisk.solvers.occbin.regime_search import UNKNOWN, deviation, regime_today, search, workspace
+from macrorisk.solvers.occbin.wedges import MOST_BOUNDS
 
 SINGULAR, NO_SHOCKS, MISSING, UNKNOWN_SHOCK = -3, -4, -5, -6  # Failures, after those of the regime search.
 _TOLERANCE = 1e-9  # On the misses, in s.d. of each observable's surprise: just above rounding.
 _SHORTENING = 0.6  # Of a step that fails to lower the misses, as one may that crosses into other regimes.
 _MAX_TRIALS = 60  # Enough to shorten a step to 1e-13 of its length.
-_COLLINEAR = 1.0 - 1e-12  # A squared cosine that is one but for rounding.
-_DISTANCE = -1  # The last row of the regimes' matrices is the distance from the bound.
-
-
-@kernel
-def _bounded_observable(policy: np.ndarray, news: np.ndarray, rows: np.ndarray) -> tuple[int, float]:
-    """The observable that is a multiple of distance plus wedge (-1 if none is), and the multiple."""
-    for m in range(len(rows)):
-        own, distance = news[0, rows[m]], news[0, _DISTANCE] + 1.0
-        cross, own_square, distance_square = own * distance, own**2, distance**2
-        for i in range(policy.shape[1]):
-            own, distance = policy[rows[m], i], policy[_DISTANCE, i]
-            cross += own * distance
-            own_square += own**2
-            distance_square += distance**2
-        if cross**2 > _COLLINEAR * own_square * distance_square:
-            return m, cross / distance_square
-    return -1, 1.0
+_SUSPECT = 1e-6  # A determinant below this share of the product of the surprises' s.d. is looked into.
+_SMALLEST_PIVOT = 1e-9  # Of dy/de with each y in those s.d. A smaller one is within the misses' tolerance.
+_WELL_SCALED = 1e4  # An s.d. within this factor of one needs no weight in the choice of pivots.
+_ON_THE_KINK = 1e-6  # A distance within this share of its steady state may count for either branch.
 
 
 @kernel
@@ -37,72 +25,96 @@ def invert(
     news: np.ndarray,
     distances: np.ndarray,
     feedback: np.ndarray,
+    conditions: np.ndarray,
+    binds_at_rest: int,
     states: np.ndarray,
     rows: np.ndarray,
     wanted: np.ndarray,
     data: np.ndarray,
-    dropped: int,
+    dropped: np.ndarray,
+    slopes: np.ndarray,
 ) -> tuple[int, int, float, np.ndarray, np.ndarray]:
-    """The failure, its quarter, the log likelihood, the ``wanted`` variables with the regime, and shocks.
+    """The failure, its quarter, the log likelihood, the ``wanted`` variables with ``at_bound``, and shocks.
 
-    The observables are continuous and piecewise linear in the shocks, so Newton's method from zero ends once
-    a step stays within one sequence of regimes. A step that fails to lower the misses is shortened.
+    ``dropped[j, m]`` is the shock that is zero where bound j holds observable m, or -1. If the failure is
+    SINGULAR, ``slopes`` gets dy/de with each y in s.d. of its surprise. A NaN there marks an observable
+    and a shock that have no part in it.
+
+    The observables are piecewise linear in the shocks, so Newton's method from zero ends once a step stays
+    within one sequence of regimes. A step that fails to lower the misses is shortened.
     """
     n_quarters, size = data.shape
-    n_states, distance = len(states), levels[_DISTANCE]
+    n_states, n, horizon = len(states), len(levels) - len(conditions), len(feedback) // len(conditions)
     variables, shocks = np.zeros((n_quarters, len(wanted) + 1)), np.zeros((n_quarters, size))
     paths, binding, wedges = workspace(len(feedback), size)
     inputs, following = np.zeros(n_states + size), np.empty(n_states)
     # ``system`` is [dy/de, misses]: its column ``size`` becomes the Newton step.
-    system, accepted, scales = np.empty((size, size + 1)), np.empty(size), np.zeros(size)
-    step = np.zeros(size)
+    system, accepted, step = np.empty((size, size + 1)), np.empty(size), np.zeros(size)
+    known, zeroed = np.empty(MOST_BOUNDS), np.empty(size, np.int64)  # zeroed: a dropped observable's shock.
+    bounded, pinned, sides, free, variances = find_bounded(levels, policy, news, conditions, n_states, rows)
+    sd, weights = np.sqrt(variances), np.ones(size)
     for m in range(size):
-        for k in range(size):
-            scales[m] += policy[rows[m], n_states + k] ** 2
-        if not scales[m] > 0.0:
+        if not sd[m] > _SMALLEST_PIVOT * _echo(policy, states, rows[m]):
+            for other in range(size):
+                for k in range(size):
+                    slopes[other, k] = np.nan if other == k != m else 0.0
             return SINGULAR, 0, 0.0, variables, shocks
-    bounded, slope = _bounded_observable(policy, news, rows)
+        if not 1.0 / _WELL_SCALED < sd[m] < _WELL_SCALED:
+            weights[m] = 1.0 / sd[m]
 
     log_likelihood = 0.0
     for t in range(n_quarters):
-        # A bounded observable that is seen off its bound tells that this quarter is slack.
-        first, skipped = np.int64(0), -1
-        if bounded >= 0:
-            if distance + (data[t, bounded] - levels[rows[bounded]]) / slope > _TOLERANCE * distance:
-                first = np.int64(1)
-            elif dropped < 0:
-                return UNKNOWN_SHOCK, t, 0.0, variables, shocks
-            else:
-                skipped = bounded
         for m in range(size):
-            if m != skipped and np.isnan(data[t, m]):
-                return MISSING, t, 0.0, variables, shocks
             inputs[n_states + m] = accepted[m] = step[m] = 0.0
+            zeroed[m] = -1
+        # A bounded observable that is seen off its bound tells today's branch. Otherwise it is dropped.
+        for bound in range(MOST_BOUNDS):
+            known[bound], m = UNKNOWN, bounded[bound]
+            if m < 0:
+                continue
+            gap = data[t, m] - levels[rows[m]] - pinned[bound, -1]
+            for i in range(n_states):
+                gap -= pinned[bound, i] * inputs[i]
+            if (gap * sides[bound] if sides[bound] else abs(gap)) > _TOLERANCE * max(
+                abs(pinned[bound, -1]), sd[m]
+            ):
+                known[bound] = free[bound]
+            elif zeroed[m] < 0:
+                for other in range(size):
+                    if dropped[bound, m] < 0 or dropped[bound, m] == zeroed[other]:
+                        return UNKNOWN_SHOCK, t, 0.0, variables, shocks
+                zeroed[m] = dropped[bound, m]
+        kept, weight, volume = 0, 1.0, 1.0
+        for m in range(size):
+            if zeroed[m] < 0:
+                if np.isnan(data[t, m]):
+                    return MISSING, t, 0.0, variables, shocks
+                kept, weight, volume = kept + 1, weight * weights[m], volume * sd[m] * weights[m]
 
         best, miss, determinant, count = np.inf, np.inf, 0.0, 0
         for trial in range(_MAX_TRIALS):
-            count = search(distance, distances, feedback, inputs, first, size, paths, binding, wedges)
+            count = search(
+                levels, distances, feedback, conditions, horizon, inputs, known, size, paths, binding, wedges
+            )
             if count < 0 and trial == 0:
                 return count, t, 0.0, variables, shocks
             miss = np.inf if count < 0 else 0.0
             for m in range(size if count >= 0 else 0):
                 row = rows[m]
-                if m == skipped:
+                if zeroed[m] >= 0:
                     for k in range(size + 1):
-                        system[m, k] = k == dropped
+                        system[m, k] = k == zeroed[m]
                     continue
-                system[m, size] = (
-                    data[t, m] - levels[row] - deviation(row, policy, news, inputs, count, binding, wedges)
-                )
-                miss += system[m, size] ** 2 / scales[m]
+                gap = data[t, m] - levels[row] - deviation(row, policy, news, inputs, count, binding, wedges)
+                system[m, size], miss = gap * weights[m], miss + gap**2 / variances[m]
                 for k in range(size):
                     total = policy[row, n_states + k]
                     for j in range(count):
                         total += news[binding[j], row] * wedges[j, count + 1 + k]
-                    system[m, k] = total
+                    system[m, k], slopes[m, k] = total * weights[m], total
             if miss < best:
                 best, determinant = miss, eliminate(system, size, size + 1)
-                if not abs(determinant) > 0.0:
+                if not abs(determinant) > _SUSPECT * volume and _is_singular(slopes, sd, zeroed):
                     return SINGULAR, t, 0.0, variables, shocks
                 if miss < _TOLERANCE**2:
                     break
@@ -115,8 +127,15 @@ def invert(
                 inputs[n_states + k] = accepted[k] + step[k]
         if not miss < _TOLERANCE**2:
             return count if count < 0 else NO_SHOCKS, t, 0.0, variables, shocks
+        for bound in range(MOST_BOUNDS):
+            if (
+                known[bound] and not sides[bound]
+            ):  # An observable that jumps may have misled about the branch.
+                moved = deviation(n + bound, policy, news, inputs, count, binding, wedges)
+                if known[bound] * (1.0 + moved / levels[n + bound]) < -_ON_THE_KINK:
+                    return NO_SHOCKS, t, 0.0, variables, shocks
 
-        log_likelihood -= np.log(abs(determinant)) + 0.5 * (size - (skipped >= 0)) * np.log(2.0 * np.pi)
+        log_likelihood -= np.log(abs(determinant) / weight) + 0.5 * kept * np.log(2.0 * np.pi)
         for k in range(size):
             shocks[t, k] = inputs[n_states + k]
             log_likelihood -= 0.5 * shocks[t, k] ** 2
@@ -124,9 +143,34 @@ def invert(
             variables[t, i] = levels[wanted[i]] + deviation(
                 wanted[i], policy, news, inputs, count, binding, wedges
             )
-        variables[t, -1] = count > 0 and binding[0] == 0
+        variables[t, -1] = regime_today(conditions, horizon, count, binding) != binds_at_rest
         for i in range(n_states):
             following[i] = deviation(states[i], policy, news, inputs, count, binding, wedges)
         for i in range(n_states):
             inputs[i] = following[i]
     return 0, 0, log_likelihood, variables, shocks
+
+
+@kernel
+def _echo(policy: np.ndarray, states: np.ndarray, row: int) -> float:
+    """How far last quarter's shocks can move a variable: a size beside which its surprise may be rounding."""
+    total = 0.0
+    for i in range(len(states)):
+        for k in range(len(states), policy.shape[1]):
+            total += abs(policy[row, i] * policy[states[i], k])
+    return total
+
+
+@kernel
+def _is_singular(slopes: np.ndarray, sd: np.ndarray, zeroed: np.ndarray) -> bool:
+    """Whether dy/de is singular in units of each surprise's s.d., into which ``slopes`` is brought."""
+    size = len(sd)
+    square = np.empty((size, size))
+    for m in range(size):
+        for k in range(size):
+            slopes[m, k] = slopes[m, k] / sd[m] if zeroed[m] < 0 else np.nan if k == zeroed[m] else 0.0
+            square[m, k] = slopes[m, k] if zeroed[m] < 0 else k == zeroed[m]
+    singular = eliminate(square, size, size) == 0.0
+    for m in range(size):
+        singular |= abs(square[m, m]) < _SMALLEST_PIVOT
+    return singular

@@ -14,7 +14,7 @@ def dynare_names(model: Model) -> dict[str, str]:
 
     A letter outside ASCII becomes its code, as in ``u3c0`` for π. One in logs gets the prefix ``log_``.
     """
-    own = [*model.point_names, *model.shocks.values(), *expected_form(model).auxiliaries]
+    own = [*model.declared_names, *model.shocks.values(), *expected_form(model).auxiliaries]
     names: dict[str, str] = {}
     for name in own:
         written = re.sub(r"[^A-Za-z0-9_]", lambda letter: f"u{ord(letter[0]):x}", name)

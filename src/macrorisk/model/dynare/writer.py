@@ -1,11 +1,13 @@
 """Write a model as a Dynare ``.mod`` file.
 
 Equations keep their form. A variable in ``model.logs`` becomes ``log_<name>``, so that Dynare expands in the
-same units. Shocks have unit variance, and bounds become OccBin constraints.
+same units. Shocks have unit variance, and bounds become OccBin constraints. Dynare's ``relax`` is the branch
+that holds in the steady state, even where that is the one on which a constraint binds.
 """
 
 import re
 from collections.abc import Iterator
+from itertools import product
 
 import symengine as se
 
@@ -14,7 +16,7 @@ from macrorisk.model.declaration import Model, Parameters
 from macrorisk.model.dynare.names import dynare_names, free_name
 from macrorisk.model.dynare.printing import dynare_text
 from macrorisk.model.expectations import expected_form
-from macrorisk.model.symbolic import Expr, calls, replace_calls, symbol
+from macrorisk.model.symbolic import Expr, bounds_in, margin, replace_calls, symbol
 
 _OCCBIN_LIMIT = 2
 _ORDERS = {"second-order": 2, "third-order": 3, "risky": 3, "fourth-order": 4}
@@ -25,24 +27,24 @@ def export(
 ) -> str:
     """The text of the ``.mod`` file, at the model's parameters with these changes.
 
-    Without ``bounds`` each ``max`` and ``min`` is slack. ``commands`` end the file; by default they check the
-    steady state and solve the model to the order of its own solver.
+    Without ``bounds`` each ``max`` and ``min`` keeps its steady-state branch. ``commands`` end the file; by
+    default they check the steady state and solve the model to the order of its own solver.
     """
     if model.switching is not None:
         raise ModelError(f"model {model.name!r} has Markov-switching parameters, which Dynare cannot solve.")
-    writer = _Writer(model, bounds)
     point = model.local.steady_point(model.parameter_vector(parameters))
     values = dict(zip(model.point_names, point.tolist(), strict=True))
+    writer = _Writer(model, bounds, values)
     if commands is None:
         order = _ORDERS.get(model.solver, 1)
         options = f"order={order}, pruning" if order > 1 else "order=1"
         commands = f"steady;\ncheck;\nstoch_simul({options}, irf=0, nomoments, nofunctions);"
     sections = [
         [f"// {_label(model.name)}, exported by macrorisk"],
-        writer.declarations(values),
+        writer.declarations(),
         ["model;", *writer.equations(), "end;"],
         writer.constraints(),
-        writer.steady_state(values),
+        writer.steady_state(),
         ["shocks;", *(f"  var {writer.names[shock]} = 1;" for shock in model.shocks.values()), "end;"],
         [f"varobs {' '.join(writer.names[name] for name in writer.observables)};"]
         if writer.observables
@@ -55,19 +57,18 @@ def export(
 class _Writer:
     """The sections of one file."""
 
-    def __init__(self, model: Model, bounds: bool) -> None:
+    def __init__(self, model: Model, bounds: bool, values: dict[str, float]) -> None:
         self.model, self.form, self.names = model, expected_form(model, bounds=bounds), dynare_names(model)
         self.variables = [*model.variables, *self.form.auxiliaries]
         self.observables = [name for name in model.observables if name in model.variables]
-        self.bounds = {
-            label: found
-            for label, (left, right) in self.form.sides.items()
-            if (found := calls(left - right, "max", "min"))
-        }
-        if len(self.bounds) > _OCCBIN_LIMIT or any(len(found) > 1 for found in self.bounds.values()):
-            raise ModelError(
-                f"model {model.name!r}: Dynare's OccBin takes two bounds at most, one an equation."
-            )
+        self.values = values
+        #: Each max and min that can switch, with the label of its first equation.
+        self.bounds: dict[Expr, str] = {}
+        for label, (left, right) in self.form.sides.items():
+            for call in self._bounds_in(left - right):
+                self.bounds.setdefault(call, label)
+        if len(self.bounds) > _OCCBIN_LIMIT:
+            raise ModelError(f"model {model.name!r}: Dynare's OccBin takes two bounds at most.")
         #: The steady state of a variable in logs is written in levels first, under a name of its own.
         self.levels: dict[str, str] = {}
         for name in model.logs:
@@ -79,56 +80,81 @@ class _Writer:
                 written = symbol(self.names[name], timing)
                 self.dynamic[symbol(name, timing)] = se.exp(written) if name in model.logs else written
 
-    def declarations(self, values: dict[str, float]) -> Iterator[str]:
-        model, names = self.model, self.names
+    def declarations(self) -> Iterator[str]:
+        model, names, values = self.model, self.names, self.values
         yield f"var {' '.join(names[name] for name in self.variables)};"
         yield f"varexo {' '.join(names[name] for name in model.shocks.values())};"
-        if constants := [*model.parameters, *model.constants]:
+        if constants := [*model.parameters, *model.named_constants]:
             yield f"parameters {' '.join(names[name] for name in constants)};"
         yield from (f"{names[name]} = {values[name]!r};" for name in constants)
 
     def equations(self) -> Iterator[str]:
+        """An equation is written once for each choice of branches of its bounds."""
         for number, (label, sides) in enumerate(self.form.sides.items(), start=1):
-            regimes = {"relax": 1, "bind": 0} if label in self.bounds else {"": 1}
-            for regime, branch in regimes.items():
-                chosen = (_in_regime(side, branch) for side in sides)
-                constraint = f", {regime}='bound{list(self.bounds).index(label) + 1}'" if regime else ""
-                yield f"  [name='{number} {_label(label)}'{constraint}]"
-                yield f"  {' = '.join(dynare_text(side.xreplace(self.dynamic)) for side in chosen)};"
+            found = self._bounds_in(sides[0] - sides[1])
+            for regimes in product(("relax", "bind"), repeat=len(found)):
+                chosen, named = list(sides), dict[str, list[str]]()
+                for call, regime in zip(found, regimes, strict=True):
+                    branch = self._arguments(call)[regime == "bind"]
+                    chosen = [side.xreplace({call: branch}) for side in chosen]
+                    named.setdefault(regime, []).append(f"bound{list(self.bounds).index(call) + 1}")
+                tags = "".join(f", {regime}='{','.join(names)}'" for regime, names in named.items())
+                yield f"  [name='{number} {_label(label)}'{tags}]"
+                left, right = (dynare_text(self._decided(side).xreplace(self.dynamic)) for side in chosen)
+                yield f"  {left} = {right};"
 
     def constraints(self) -> Iterator[str]:
         if not self.bounds:
             return
         yield "occbin_constraints;"
-        for number, (label, (call,)) in enumerate(self.bounds.items(), start=1):
+        for number, (call, label) in enumerate(self.bounds.items(), start=1):
             allowed = {symbol(name) for name in self.names if name not in self.model.shocks.values()}
             if not call.free_symbols <= allowed:
                 raise ModelError(
                     f"equation {label!r}: Dynare's OccBin allows no lead, lag or shock inside a bound. "
                     "Give the unconstrained value a variable of its own."
                 )
-            bound, free = (dynare_text(argument.xreplace(self.dynamic)) for argument in call.args)
+            steady, other = (dynare_text(each.xreplace(self.dynamic)) for each in self._arguments(call))
             binds, relaxes = ("<=", ">") if call.get_name() == "max" else (">=", "<")
-            yield f"  name 'bound{number}'; bind {free} {binds} {bound}; relax {free} {relaxes} {bound};"
+            yield f"  name 'bound{number}'; bind {steady} {binds} {other}; relax {steady} {relaxes} {other};"
         yield "end;"
 
-    def steady_state(self, values: dict[str, float]) -> Iterator[str]:
+    def _bounds_in(self, expr: Expr) -> list[Expr]:
+        added = set(map(symbol, self.form.auxiliaries))
+        constant = self.model.symbolic.is_constant
+        return [call for call in bounds_in(expr) if call.free_symbols & added or not constant(call)]
+
+    def _arguments(self, call: Expr) -> tuple[Expr, Expr]:
+        """The argument of a ``max`` or ``min`` that holds in the steady state, and the other."""
+        gap = self.model.symbolic.at_rest(margin(call))
+        gap = self._decided(
+            gap.xreplace({symbol(name): value for name, value in self.form.auxiliaries.items()})
+        )
+        gap = gap.xreplace({symbol(name): se.RealDouble(value) for name, value in self.values.items()})
+        while inner := bounds_in(gap):
+            gap = gap.xreplace({inner[-1]: inner[-1].args[float(margin(inner[-1])) > 0]})
+        first, second = call.args
+        return (second, first) if float(gap) > 0 else (first, second)
+
+    def _decided(self, expr: Expr) -> Expr:
+        """``expr`` without its choices between branches, which the parameters have decided."""
+        expr = expr.xreplace({symbol(name): int(self.values[name]) for name in self.model.branches})
+        return replace_calls(
+            expr, ("where_less",), lambda call: call.args[2 if call.args[0] < call.args[1] else 3]
+        )
+
+    def steady_state(self) -> Iterator[str]:
         """Closed forms follow the parameters; a variable that was found numerically is fixed at its value."""
-        model = self.model
+        model, values = self.model, self.values
         assignments = {name: se.sympify(values[name]) for name in model.guess}
         assignments |= model.symbolic.steady_state() | self.form.auxiliaries
         written = self.names | self.levels
         renamed = {symbol(name): symbol(new) for name, new in written.items()}
         yield "steady_state_model;"
         for name, value in assignments.items():
-            yield f"  {written[name]} = {dynare_text(value.xreplace(renamed))};"
+            yield f"  {written[name]} = {dynare_text(self._decided(value).xreplace(renamed))};"
         yield from (f"  {self.names[name]} = log({level});" for name, level in self.levels.items())
         yield "end;"
-
-
-def _in_regime(expr: Expr, branch: int) -> Expr:
-    """``expr`` with each ``max`` and ``min`` at its bound (0) or off it (1)."""
-    return replace_calls(expr, ("max", "min"), lambda call: call.args[branch])
 
 
 def _label(text: str) -> str:

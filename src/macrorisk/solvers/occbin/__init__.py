@@ -1,15 +1,15 @@
-"""The piecewise-linear solution of Guerrieri and Iacoviello (2015), for a model with one ``max`` or ``min``.
+"""The piecewise-linear solution of Guerrieri and Iacoviello (2015), for a model with up to two bounds.
 
-Both regimes are linearized in levels at the slack steady state, and agents expect no further shocks. A
-quarter at the bound is then a slack quarter with a foreseen wedge v in the constrained equation, so the
-expected distance from the bound h quarters ahead is
+Each regime's equations are linearized in levels at the steady state, and agents expect no further shocks.
+Any regime is then the steady state's own, with foreseen wedges v in some equations (``wedges.py``). A wedge
+has a distance d, a linear function of the variables, whose expected value h quarters ahead is
 
     d_h = d + sum_i z_i M[i, h] + sum_j v_j N[j, h],    z = [s(-1), e],
 
-with d_h + v_h = 0 where the bound binds and v_h = 0 elsewhere. M and N are computed once for a parameter
-vector. A guess of the regimes costs one linear system with a row for each binding quarter, in place of
-OccBin's backward recursion, and gives the same path. Guesses follow OccBin: first all slack, then binding
-wherever d_h <= 0 under the last guess.
+with d_h + v_h = 0 in the quarters in which the wedge applies and v_h = 0 in the others. M and N are computed
+once for a parameter vector. A guess of the regimes costs one linear system with a row for each wedge and
+quarter that applies, in place of OccBin's backward recursion, and gives the same path. Guesses follow OccBin:
+first the steady state's regime throughout, then a bound's other branch wherever its d_h <= 0 under the last.
 """
 
 from macrorisk.solvers.occbin.regimes import HORIZON, Regimes, check_options, regimes_of

@@ -11,72 +11,98 @@ CAUSES = {
     ENDLESS_SPELL: "the bound is expected to bind to the end of the horizon",
 }
 _MAX_GUESSES = 30  # A search that ends takes a few; a longer one is going round in circles.
-_ALL_SLACK, _GUESSED = range(2)  # Rows of ``paths``: the expected distance without and with the wedges.
+_SINGULAR = 1e-13  # The wedges' system has no units, so a smaller pivot is a rounded zero.
+_NO_WEDGES, _GUESSED = range(2)  # Rows of ``paths``: the expected distances without and with the wedges.
+#: What is known of today's branch of a bound. The last two have the sign of its distance.
+UNKNOWN, STEADY_BRANCH, OTHER_BRANCH = 0.0, 1.0, -1.0
 
 
 @kernel
-def workspace(horizon: int, n_shocks: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The ``paths``, ``binding`` and ``wedges`` arguments of `search`."""
-    return np.empty((2, horizon)), np.empty(horizon, np.int64), np.empty((horizon, horizon + 1 + n_shocks))
+def workspace(positions: int, n_shocks: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The ``paths``, ``binding`` and ``wedges`` arguments of `search`, for K H ``positions``."""
+    wedges = np.empty((positions, positions + 1 + n_shocks))
+    return np.empty((2, positions)), np.empty(positions, np.int64), wedges
 
 
 @kernel(fastmath={"contract"}, _nrt=False)
 def search(
-    distance: float,
+    levels: np.ndarray,
     distances: np.ndarray,
     feedback: np.ndarray,
+    conditions: np.ndarray,
+    horizon: int,
     inputs: np.ndarray,
-    first: int,
+    known: np.ndarray,
     n_slopes: int,
     paths: np.ndarray,
     binding: np.ndarray,
     wedges: np.ndarray,
 ) -> int:
-    """Find the quarters from ``first`` on in which the bound is expected to bind, given z = ``inputs``.
+    """Find the wedges and quarters that are expected to apply, given z = ``inputs``.
 
-    Returns their number m, or a key of CAUSES. ``binding[:m]`` then holds the quarters, ``wedges[:m, m]``
-    their wedges, and the next ``n_slopes`` columns the wedges' derivatives by that many last entries of z.
+    ``known`` says for each bound what is known of today's branch. Returns a number m, or a key of CAUSES.
+    ``binding[:m]`` then holds the positions that apply, ``wedges[:m, m]`` their wedges, and the next
+    ``n_slopes`` columns the wedges' derivatives by that many last entries of z.
     """
-    horizon = len(feedback)
-    for h in range(horizon):
-        paths[_ALL_SLACK, h] = distance
+    positions, n_wedges = len(feedback), len(conditions)
+    for wedge in range(n_wedges):
+        level, path = levels[wedge - n_wedges], paths[_NO_WEDGES, wedge * horizon :]
+        for h in range(horizon):
+            path[h] = level
     for i in range(len(inputs)):
         weight = inputs[i]
-        for h in range(horizon):
-            paths[_ALL_SLACK, h] += weight * distances[i, h]
-    count, current = 0, _ALL_SLACK
+        for h in range(positions):
+            paths[_NO_WEDGES, h] += weight * distances[i, h]
+    count, current = 0, _NO_WEDGES
     for _ in range(_MAX_GUESSES):
-        remaining = 0
-        for h in range(horizon):
-            remaining += paths[current, h] <= 0.0
-        for h in range(first):
-            remaining -= paths[current, h] <= 0.0
-        confirmed, count, h = remaining == count, 0, first
-        while count < remaining:
-            if paths[current, h] <= 0.0:
-                confirmed = confirmed and binding[count] == h
-                binding[count] = h
-                count += 1
-            h += 1
-        if confirmed:
-            return ENDLESS_SPELL if count and binding[count - 1] == horizon - 1 else count
+        last_count, count, confirmed, endless = count, 0, True, False
+        for wedge in range(n_wedges):
+            one, other = conditions[wedge, 0], conditions[wedge, 1]
+            first, second = paths[current, one * horizon :], paths[current, other * horizon :]
+            today = max(known[one] or first[0], known[other] or second[0]) <= 0.0
+            remaining = today - np.int64((first[0] <= 0.0) & (second[0] <= 0.0))
+            for h in range(horizon):
+                remaining += (first[h] <= 0.0) & (second[h] <= 0.0)
+            h = 0
+            while remaining:
+                if (first[h] <= 0.0) & (second[h] <= 0.0) if h else today:
+                    confirmed &= binding[count] == wedge * horizon + h
+                    binding[count] = wedge * horizon + h
+                    count, remaining = count + 1, remaining - 1
+                h += 1
+            endless |= h == horizon
+        if confirmed and count == last_count:
+            for row in range(count):
+                if abs(wedges[row, row]) < _SINGULAR:
+                    return NO_REGIME
+            return ENDLESS_SPELL if endless else count
 
         for row in range(count):
             for column in range(count):
                 wedges[row, column] = feedback[binding[column], binding[row]] + (row == column)
-            wedges[row, count] = -paths[_ALL_SLACK, binding[row]]
+            wedges[row, count] = -paths[_NO_WEDGES, binding[row]]
             for slope in range(n_slopes):
                 wedges[row, count + 1 + slope] = -distances[len(inputs) - n_slopes + slope, binding[row]]
         if eliminate(wedges, count, count + 1 + n_slopes) == 0.0:
             break
         current = _GUESSED
-        for h in range(horizon):
-            paths[_GUESSED, h] = paths[_ALL_SLACK, h]
+        for h in range(positions):
+            paths[_GUESSED, h] = paths[_NO_WEDGES, h]
         for row in range(count):
-            weight, quarter = wedges[row, count], np.uint64(binding[row])
-            for h in range(horizon):
-                paths[_GUESSED, h] += weight * feedback[quarter, h]
+            weight, position = wedges[row, count], np.uint64(binding[row])
+            for h in range(positions):
+                paths[_GUESSED, h] += weight * feedback[position, h]
     return NO_REGIME
+
+
+@kernel(inline="always")
+def regime_today(conditions: np.ndarray, horizon: int, count: int, binding: np.ndarray) -> int:
+    """A bit for each bound that is on its other branch today, after `search` has returned ``count``."""
+    regime = 1 if count > 0 and binding[0] == 0 else 0
+    for row in range(count if len(conditions) > 1 else 0):
+        if binding[row] == horizon:
+            regime |= 1 << conditions[1, 0]
+    return regime
 
 
 @kernel(inline="always")

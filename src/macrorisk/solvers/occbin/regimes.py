@@ -1,28 +1,33 @@
-"""What OccBin computes once for a parameter vector: the slack solution, and the effects of wedges."""
+"""What OccBin computes once for a parameter vector: the steady state's regime, and the effects of wedges."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from macrorisk.errors import InputError, ModelError
+from macrorisk.errors import InputError, ModelError, NoEquilibriumError
 from macrorisk.kernels.cache import kernel
 from macrorisk.model.declaration import Model
 from macrorisk.solvers.first_order import first_order_policy, in_levels
+from macrorisk.solvers.occbin.wedges import MOST_BOUNDS, with_wedges
 
 HORIZON = 100  # 25 years: far beyond any spell that agents have expected, and still cheap to tabulate.
-_LONGEST_HORIZON = 2000  # The table N grows with its square, to 32 MB here.
-_VALUE, _WEDGE = -1, -2  # The last columns of a Jacobian: each row's value, and the wedge as the last shock.
+_LONGEST_HORIZON = 2000  # The table N grows with its square, to 32 MB here for one wedge.
+_LARGEST_TABLE = 8000  # Wedges times quarters, for an N of 512 MB.
 
 
 class Regimes(NamedTuple):
-    """The matrices of one parameter vector, for n variables and a horizon of H quarters.
+    """The matrices of one parameter vector, for n variables, K wedges and a horizon of H quarters.
+
+    Wedge or distance k, h quarters ahead, has the position k H + h.
 
     Attributes:
-        levels: The steady state, and last the distance d from the bound, (n + 1,).
-        policy: Slack responses of the same to z, (n + 1, states + shocks).
-        news: Their responses to a wedge j quarters ahead, (H, n + 1).
-        distances: M, (states + shocks, H).
-        feedback: N, (H, H).
+        levels: The steady state, and last the distances d, (n + K,).
+        policy: Responses of the same to z in the steady state's regime, (n + K, states + shocks).
+        news: Their responses to each wedge, (K H, n + K).
+        distances: M, (states + shocks, K H).
+        feedback: N, (K H, K H).
+        conditions: The two bounds that must have switched for each wedge to apply, (K, 2).
+        binds_at_rest: Bit j says that bound j binds in the steady state, and so is slack once it switches.
     """
 
     levels: np.ndarray
@@ -30,14 +35,16 @@ class Regimes(NamedTuple):
     news: np.ndarray
     distances: np.ndarray
     feedback: np.ndarray
+    conditions: np.ndarray
+    binds_at_rest: int
 
 
 def check_options(model: Model, horizon: int = HORIZON) -> None:
     """Refuse what OccBin cannot do, whatever the parameters."""
-    if len(model.local.constrained) > 1:
+    if len(model.local.constrained) > MOST_BOUNDS:
         raise ModelError(
-            f"OccBin handles one max or min, and model {model.name!r} has {len(model.local.constrained)}. "
-            "Use the global solver."
+            f"OccBin handles two of max and min, and model {model.name!r} has "
+            f"{len(model.local.constrained)}. Use the global solver."
         )
     if not isinstance(horizon, int | np.integer) or not 2 <= horizon <= _LONGEST_HORIZON:
         raise InputError(
@@ -47,69 +54,84 @@ def check_options(model: Model, horizon: int = HORIZON) -> None:
 
 
 def regimes_of(model: Model, parameters: np.ndarray, horizon: int = HORIZON) -> Regimes:
-    """Solve the slack regime and tabulate the effects of wedges up to ``horizon`` quarters ahead."""
+    """Solve the steady state's regime and tabulate the effects of wedges up to ``horizon`` quarters ahead."""
     local = model.local
-    point, slack = in_levels(model, parameters)
-    system, levels = _with_distance(slack, local.jacobian(point, binding=1), point, len(model.variables))
-    policy = first_order_policy(system, local.lagged, local.leads, model.name)
-    return Regimes(levels, *_tabulate(policy, local.lagged, local.leads, horizon))
+    point, own = in_levels(model, parameters)
+    jacobians = [own] * 2**MOST_BOUNDS
+    for regime in range(1, 2 ** len(local.constrained)):
+        jacobians[regime] = _in_regime(model, point, regime)
+    system, levels, conditions = with_wedges(tuple(jacobians), point, len(model.variables))
+    count = len(conditions)
+    if count > 1:  # A number that is not finite leaves a remainder, and so a further wedge.
+        _check_regimes(model, jacobians, count, horizon)
+    solved = first_order_policy(system, local.lagged, local.leads, model.name)
+    policy, news, distances, feedback = _tabulate(solved, local.lagged, local.leads, count, horizon)
+    return Regimes(levels, policy, news, distances, feedback, conditions, local.binds_at_rest(point))
 
 
-@kernel
-def _with_distance(
-    slack: np.ndarray, binding: np.ndarray, point: np.ndarray, n: int
-) -> tuple[np.ndarray, np.ndarray]:
-    """The Jacobian with the distance as one more variable and the wedge as one more shock, and the levels."""
-    bounded = len(slack) > n
-    timings = 3  # Lag, today and lead: the distance adds a column to each, and the wedge one more.
-    system, levels = np.zeros((n + 1, slack.shape[1] + timings + 1)), np.empty(n + 1)
-    levels[n] = slack[n, _VALUE] if bounded else 1.0
-    for row in range(len(slack)):
-        for timing in range(timings):
-            for column in range(n):
-                system[row, timing * (n + 1) + column] = slack[row, timing * n + column]
-        for column in range(timings * n, slack.shape[1] - 1):
-            system[row, column + timings] = slack[row, column]
-    system[n, (n + 1) + n] = -1.0  # The last equation defines today's distance.
-    for row in range(n):
-        levels[row] = point[row - n]
-        system[row, _WEDGE] = (slack[row, _VALUE] - binding[row, _VALUE]) / levels[n]
-    return system, levels
+def _in_regime(model: Model, point: np.ndarray, regime: int) -> np.ndarray:
+    """The Jacobian of another regime, by the levels of all variables."""
+    jacobian, n = model.local.jacobian(point, regime), len(model.variables)
+    for name in model.logs:
+        column = model.variables.index(name)
+        jacobian[:, column : 3 * n : n] /= point[column - n]
+    return jacobian
+
+
+def _check_regimes(model: Model, jacobians: list[np.ndarray], count: int, horizon: int) -> None:
+    for row in np.flatnonzero(~np.isfinite(jacobians).all(axis=(0, 2))):
+        equation = [*range(len(model.variables)), *model.local.constrained][row]
+        raise NoEquilibriumError(
+            f"model {model.name!r}: OccBin linearizes each branch of max and min at the steady state, and on "
+            f"the other branch equation {list(model.equations)[equation]!r} or its derivative is not finite."
+        )
+    if count * horizon > _LARGEST_TABLE:
+        raise InputError(
+            f"the bounds of model {model.name!r} change so many terms that OccBin's horizon can be at most "
+            f"{_LARGEST_TABLE // count} quarters. Give each max and min a variable of its own."
+        )
 
 
 @kernel
 def _tabulate(
-    solved: np.ndarray, states: np.ndarray, forward: np.ndarray, horizon: int
+    solved: np.ndarray, states: np.ndarray, forward: np.ndarray, count: int, horizon: int
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """The last four fields of `Regimes`, from the policy on [s(-1), e, v, u(+1)]."""
+    """The policy, news, distances and feedback of `Regimes`, from the policy on [s(-1), e, v, u(+1)]."""
     size, n_states = len(solved), len(states)
-    n_inputs = solved.shape[1] - len(forward) - 1
-    policy, news = solved[:, :n_inputs].copy(), np.empty((horizon, size))
-    distances, feedback = np.empty((n_inputs, horizon)), np.empty((horizon, horizon))
-    onward = solved[:, n_inputs + 1 :].T.copy()
-    for i in range(size):
-        news[0, i] = solved[i, n_inputs]
-    for i in range(n_inputs):
-        distances[i, 0] = policy[size - 1, i]
-    for h in range(1, horizon):
+    n, n_inputs, positions = size - count, solved.shape[1] - len(forward) - count, count * horizon
+    policy, news = solved[:, :n_inputs].copy(), np.empty((positions, size))
+    distances, feedback = np.empty((n_inputs, positions)), np.empty((positions, positions))
+    onward = solved[:, n_inputs + count :].T.copy()
+    for wedge in range(count):
+        today = wedge * horizon
         for i in range(size):
-            total = 0.0
-            for k in range(len(forward)):
-                total += onward[k, i] * news[h - 1, forward[k]]
-            news[h, i] = total
+            news[today, i] = solved[i, n_inputs + wedge]
         for i in range(n_inputs):
-            total = 0.0
-            for k in range(n_states):
-                total += distances[k, h - 1] * policy[states[k], i]
-            distances[i, h] = total
+            distances[i, today] = policy[n + wedge, i]
+        for h in range(np.uint64(today + 1), np.uint64(today + horizon)):
+            sooner = h - np.uint64(1)
+            for i in range(size):
+                total = 0.0
+                for k in range(len(forward)):
+                    total += onward[k, i] * news[sooner, forward[k]]
+                news[h, i] = total
+            for i in range(n_inputs):
+                total = 0.0
+                for k in range(n_states):
+                    total += distances[k, sooner] * policy[states[k], i]
+                distances[i, h] = total
     # News of a wedge j quarters ahead moves today's states, and tomorrow it is j - 1 quarters ahead.
-    for j in range(horizon):
-        feedback[j, 0] = news[j, size - 1]
-        later, inherited = feedback[j, 1:], feedback[max(j - 1, 0)]
-        for h in range(horizon - 1):
-            later[h] = inherited[h] if j else 0.0
-        for k in range(n_states):
-            weight = news[j, states[k]]
-            for h in range(horizon - 1):
-                later[h] += weight * distances[k, h]
+    for distance in range(count):
+        today = distance * horizon
+        for wedge in range(count):
+            for j in range(horizon):
+                row = wedge * horizon + j
+                feedback[row, today] = news[row, n + distance]
+                later, inherited = feedback[row, today + 1 :], feedback[max(row - 1, 0), today:]
+                for h in range(horizon - 1):
+                    later[h] = inherited[h] if j else 0.0
+                for k in range(n_states):
+                    weight, moved = news[row, states[k]], distances[k, today:]
+                    for h in range(horizon - 1):
+                        later[h] += weight * moved[h]
     return policy, news, distances, feedback
