@@ -97,7 +97,7 @@ def test_the_direct_algorithm_has_no_residual_on_nodes_and_agrees():
     assert euler_errors(direct, "between").euler.abs().mean() > euler_errors(direct).euler.abs().mean() > 1e-8
 
 
-@pytest.mark.parametrize(("memory", "cause"), [(10, "no equilibrium was found"), (0, "collapsed economy")])
+@pytest.mark.parametrize(("memory", "cause"), [(10, "It solves without its bound"), (0, "collapsed economy")])
 def test_shocks_too_large_for_an_equilibrium_are_reported(memory, cause):
     with pytest.raises(NoEquilibriumError, match=cause):
         solve(NIG, parameters={"sigma_beta": 0.0025, "sigma_a": 0.0057}, memory=memory)

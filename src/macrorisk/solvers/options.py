@@ -22,7 +22,7 @@ class OccBinOptions(TypedDict, total=False):
     """Of the solver ``occbin``."""
 
     horizon: int
-    """Quarters within which the bound must be expected to have become slack. 100 by default."""
+    """Quarters within which every bound must be expected back on its steady-state branch. 100 by default."""
 
 
 class GlobalOptions(TypedDict, total=False):
@@ -37,7 +37,8 @@ class GlobalOptions(TypedDict, total=False):
     max_sweeps: int
     """Sweeps of time iteration before giving up. 2000 by default."""
     memory: int
-    """Steps that Anderson acceleration combines. 10 by default, and 0 gives plain iteration."""
+    """Steps that Anderson acceleration combines. 10 by default. 0 gives plain iteration, which also
+    takes over where acceleration fails."""
     start: Solution | None
     """A global solution at other parameters or on another number of points. Its gap to its own linear
     solution is added to the first guess."""

@@ -10,20 +10,24 @@ from macrorisk.kernels.threads import threaded
 
 _PIECE = 2048  # Numbers that one thread takes at a time; their history stays in the processor's cache.
 _RIDGE = 1e-10  # Keeps the least-squares problem solvable when steps become collinear.
+_SINGLE = 1e20  # Single precision spans 1e-38 to 1e38, and the differences shrink as the iteration ends.
 _F, _G = range(2)  # The first axis of ``last`` and ``differences``: the residual f, and the image g.
 
 
 class Anderson:
     """Combines the last ``memory`` steps so that the weighted residual f = w (g - x) is smallest.
 
-    Differences are kept in single precision: they only steer, and the fixed point is not affected.
+    x is a flat table of ``rows`` rows, with one of the ``weights`` w for each column.
+    Differences are kept in single precision: they only steer, and the fixed point is not affected. Only
+    numbers that are beyond its range, as the ``weights`` tell, need double precision.
     """
 
-    def __init__(self, weights: np.ndarray, memory: int) -> None:
-        size = len(weights)
-        self._weights, self._memory = weights, memory
+    def __init__(self, weights: np.ndarray, rows: int, memory: int) -> None:
+        size = len(weights) * rows
+        self._weights, self._memory = np.tile(weights, rows), memory
         self._last = np.zeros((2, size))
-        self._differences = np.empty((2, max(memory, 1), size), dtype=np.float32)
+        fits = weights.min() > 1 / _SINGLE and weights.max() < _SINGLE
+        self._differences = np.empty((2, max(memory, 1), size), dtype=np.float32 if fits else np.float64)
         self._products = np.empty((-(-size // _PIECE), 2 * max(memory, 1) + 1))
         self._gram, self._right = np.zeros((memory, memory)), np.zeros(0)
         self._steps = 0

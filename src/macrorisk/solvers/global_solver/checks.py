@@ -7,6 +7,7 @@ import numpy as np
 from macrorisk.errors import NoEquilibriumError
 from macrorisk.model.declaration import AT_BOUND
 from macrorisk.solvers.global_solver.solution import GlobalSolution
+from macrorisk.solvers.global_solver.units import Units
 
 _PATHS, _QUARTERS, _BURN_IN = 64, 160, 40  # One block of paths: cheap beside a solve, and enough for shares.
 # Loose on purpose: they catch a collapsed economy or a misplaced grid, and are no test of accuracy.
@@ -19,10 +20,10 @@ def _shocks(count: int) -> np.ndarray:
     return np.concatenate([half, -half], axis=2)
 
 
-def inspect(solution: GlobalSolution, ranges: np.ndarray) -> str:
+def inspect(solution: GlobalSolution, units: Units) -> str:
     """Simulate briefly, add the shares at the bound and off the grid to the diagnostics, and name any fault.
 
-    ``ranges`` holds how far each unknown moves over the grid in the linear solution.
+    ``units`` are those of the linear solution, which say how far each unknown should move.
     """
     space, unknowns = solution.space, solution.space.facts.UNKNOWNS
     axes = [name for name in space.axes if name in solution.model.variables and name not in space.chains]
@@ -39,11 +40,11 @@ def inspect(solution: GlobalSolution, ranges: np.ndarray) -> str:
     off_grid = solution.diagnostics["share_off_grid"] = float(np.any(list(outside.values()), axis=0).mean())
     if AT_BOUND in simulated:
         at_bound = solution.diagnostics["share_at_bound"] = float(simulated[AT_BOUND].mean())
-        if at_bound > _MOST_AT_BOUND:
+        if at_bound > _MOST_AT_BOUND and not solution.model.local.binds_at_rest(space.point):
             return f"the fixed point is a collapsed economy, at the bound {at_bound:.0%} of the time"
-    for name, reach in zip(unknowns, ranges, strict=True):
+    for name, reach, nonlinear in zip(unknowns, units.ranges, units.nonlinear, strict=True):
         steady, mean = space.steady[name], simulated[name].mean()
-        if steady and abs(mean - steady) > max(2 * reach, _LARGEST_SHIFT * abs(steady)):
+        if steady and not nonlinear and abs(mean - steady) > max(2 * reach, _LARGEST_SHIFT * abs(steady)):
             return f"at the fixed point {name} averages {mean:.4g}, far from its steady state {steady:.4g}"
     if off_grid > _MOST_OFF_GRID:
         worst = max(outside, key=lambda name: outside[name].mean())

@@ -21,7 +21,6 @@ from macrorisk.kernels.threads import threaded
 from macrorisk.model.grid import Uniform
 from macrorisk.solvers.global_solver import quadrature
 from macrorisk.solvers.global_solver.iteration import Outcome
-from macrorisk.solvers.global_solver.kernels import module_of
 from macrorisk.solvers.global_solver.solution import GlobalSolution
 from macrorisk.solvers.global_solver.space import StateSpace
 
@@ -38,7 +37,7 @@ class DirectQuadrature:
 
     def __init__(self, space: StateSpace) -> None:
         self.space = space
-        self._address = module_of("direct", space.model, space.grid).residuals.address
+        self._address = space.kernels("direct").residuals.address
         rules = []
         for name in space.exogenous:
             axis = space.grid.axes[name]
@@ -210,6 +209,12 @@ def _evaluate_point(
             unknowns[k] = kept
             for row in range(n):
                 system[row, k], system[row, n] = (moved[row] - residuals[row]) / _DIFFERENCE, residuals[row]
+        for row in range(n):  # Pivots should not depend on the equations' units.
+            largest = 0.0
+            for k in range(n):
+                largest = max(largest, abs(system[row, k]))
+            for k in range(n + 1):
+                system[row, k] /= largest
         eliminate(system, n, n + 1)
         size = 0.0
         for k in range(n):

@@ -16,19 +16,19 @@ _GENERATORS = (
 _loaded: dict[str, ModuleType] = {}
 
 
-def module_of(part: str, model: Model, grid: Grid) -> ModuleType:
-    """The module ``step``, ``nodes`` or ``direct``; see ``source.py``."""
+def module_of(part: str, model: Model, grid: Grid, branches: tuple[int, ...] | None = None) -> ModuleType:
+    """The module ``step``, ``nodes`` or ``direct``; see ``source.py``, and `GlobalSystem` for the rest."""
 
     def generate() -> str:
         from macrorisk.solvers.global_solver import source
         from macrorisk.solvers.global_solver.system import GlobalSystem
 
-        text: str = getattr(source, f"{part}_module")(GlobalSystem(model, grid))
+        text: str = getattr(source, f"{part}_module")(GlobalSystem(model, grid, branches))
         return text
 
     kinds = {name: type(axis).__name__ for name, axis in grid.axes.items()}
     hints = (part, kinds, tuple(grid.unknowns), grid.degree, dict(grid.conditional_sd), dict(grid.overrides))
-    key = model.fingerprint + repr(hints)
+    key = model.fingerprint + repr((hints, branches))
     if key not in _loaded:
         _loaded[key] = generated_module(model.name, key, _GENERATORS, generate)
     return _loaded[key]

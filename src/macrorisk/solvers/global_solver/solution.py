@@ -50,7 +50,7 @@ class GlobalSolution(Solution):
             "model": self.model.name,
             "equations": _equations(self.model),
             "parameters": self.parameters,
-            "steady_state": {name: space.steady[name] for name in self.model.point_names},
+            "steady_state": {name: space.steady[name] for name in self.model.declared_names},
             "axes": space.axes,
             "policies": self.policy_names,
             "degree": space.grid.degree,
@@ -79,7 +79,7 @@ def load_solution(path: str | os.PathLike[str], model: Model) -> GlobalSolution:
         )
     policies = arrays["policies"]
     grid = model.grid.resized(dict(zip(stored["axes"], policies.shape, strict=False)))
-    point = model.local.steady_point(model.parameter_vector(stored["parameters"]))
+    point = model.local.steady_point(model.parameter_vector(stored["parameters"]), ties=True)
     space = StateSpace(model, replace(grid, degree=stored["degree"]), point, arrays["limits"])
     if [space.axes, [*space.facts.UNKNOWNS, *grid.conditional_sd]] != [stored["axes"], stored["policies"]]:
         raise StorageError(f"{path} has other axes or unknowns than the grid of model {model.name!r}.")

@@ -11,9 +11,9 @@ same iteration in plain NumPy.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -21,12 +21,22 @@ from macrorisk import limits
 from macrorisk.errors import InputError, ModelError, NoEquilibriumError
 from macrorisk.model.declaration import Model
 from macrorisk.model.grid import Grid
-from macrorisk.solvers.first_order.qz import solve_by_qz
 from macrorisk.solvers.global_solver import checks, quadrature
-from macrorisk.solvers.global_solver.iteration import Sweep, iterate
+from macrorisk.solvers.global_solver.guess import linear_guess, nonlinear_part
+from macrorisk.solvers.global_solver.iteration import Outcome, Sweep, iterate, iterate_plainly
 from macrorisk.solvers.global_solver.kernels import module_of
 from macrorisk.solvers.global_solver.solution import GlobalSolution
 from macrorisk.solvers.global_solver.space import StateSpace, check_grid
+from macrorisk.solvers.global_solver.units import Units
+
+_PLAIN_PATIENCE = 100  # After acceleration has failed, plain iteration ends once so many sweeps gain nothing.
+
+
+class _Settings(NamedTuple):
+    tolerance: float
+    max_sweeps: int
+    memory: int
+    direct: bool
 
 
 def solve(
@@ -51,37 +61,72 @@ def solve(
     grid = replace(model.grid.resized(points or {}), degree=model.grid.degree if degree is None else degree)
     check_grid(grid)
     _check_size(model, grid, memory)
-    point = model.local.steady_point(parameters)
+    point = model.local.steady_point(parameters, ties=True)
     space = StateSpace(model, grid, point)
-    guess, ranges = _linear_guess(space)
-    if start is not None:
-        guess += _nonlinear_part(start, space)
-    policies = np.concatenate([guess, np.tile(guess[-1], (space.padded_nodes - space.nodes, 1))])
-    steady = np.array([space.steady[name] for name in space.facts.UNKNOWNS])
-    levels = np.maximum(np.abs(steady), ranges)
-    outcome = iterate(
-        Sweep(space, policies, np.column_stack([steady, 1 / ranges, 1 / levels])),
-        tolerance,
-        max_sweeps,
-        memory,
-    )
-    if algorithm == "direct" and not outcome.failure:
-        from macrorisk.solvers.global_solver import direct
+    settings = _Settings(tolerance, max_sweeps, memory, algorithm == "direct")
+    found = _search(space, settings, start)
+    if isinstance(found, GlobalSolution):
+        return found
+    hint = _part_of_the_bound(space, settings) if space.facts.BOUNDED else ""
+    raise NoEquilibriumError(f"no equilibrium was found for model {model.name!r}: {found}.{hint}")
 
-        outcome = direct.iterate(space, policies, levels, tolerance, max_sweeps)
-    failure = outcome.failure
-    if failure and outcome.sweeps:
-        failure += f" (policies moved by {outcome.distance:.1e} in sweep {outcome.sweeps})"
-    if outcome.unsolved and not failure:
-        failure = f"the equations have no root on {outcome.unsolved} of {space.nodes} nodes"
-    if not failure:
-        solution = GlobalSolution(space, _with_conditional_sd(space, policies))
-        solution.diagnostics.update(nodes=space.nodes, sweeps=outcome.sweeps, distance=outcome.distance)
-        failure = checks.inspect(solution, ranges)
-    if failure:
-        hint = " With a bound, none exists once shocks are too large or too persistent." * space.facts.BOUNDED
-        raise NoEquilibriumError(f"no equilibrium was found for model {model.name!r}: {failure}.{hint}")
-    return solution
+
+def _search(space: StateSpace, settings: _Settings, start: GlobalSolution | None) -> GlobalSolution | str:
+    """A solution, or why none was found. Where acceleration fails, plain iteration starts afresh."""
+    guess, units = linear_guess(space)
+    if start is not None:
+        guess += nonlinear_part(start, space)
+    tolerance, max_sweeps, memory, direct = settings
+    iterations: list[Callable[[Sweep], Outcome]] = [
+        lambda sweep: iterate(sweep, tolerance, max_sweeps, memory),
+        lambda sweep: iterate_plainly(sweep, tolerance, max_sweeps, _PLAIN_PATIENCE if memory else math.inf),
+    ]
+    failures, sweeps = [], 0
+    for iteration in iterations if memory else iterations[1:]:
+        policies = np.concatenate([guess, np.tile(guess[-1], (space.padded_nodes - space.nodes, 1))])
+        sweep = Sweep(space, policies, units)
+        outcome = iteration(sweep)
+        if direct and not outcome.failure:
+            from macrorisk.solvers.global_solver.direct import iterate as iterate_directly
+
+            levels = sweep.units.levels
+            outcome = iterate_directly(
+                space, policies, np.where(levels > 0, levels, 1.0), tolerance, max_sweeps
+            )
+        del sweep  # Its tables are as large as the solution's.
+        sweeps += outcome.sweeps
+        found = _vetted(space, policies, units, outcome)
+        if isinstance(found, GlobalSolution):
+            found.diagnostics["sweeps"] = sweeps
+            return found
+        failures.append(found)
+    return "; without acceleration, ".join(dict.fromkeys(failures))
+
+
+def _vetted(space: StateSpace, policies: np.ndarray, units: Units, outcome: Outcome) -> GlobalSolution | str:
+    """The solution with these policies, or what is wrong with them."""
+    if outcome.failure:
+        progress = f" (policies moved by {outcome.distance:.1e} in sweep {outcome.sweeps})"
+        return outcome.failure + (progress if outcome.sweeps else "")
+    if outcome.unsolved:
+        return f"the equations have no root on {outcome.unsolved} of {space.nodes} nodes"
+    solution = GlobalSolution(space, _with_conditional_sd(space, policies))
+    solution.diagnostics.update(nodes=space.nodes, sweeps=outcome.sweeps, distance=outcome.distance)
+    return checks.inspect(solution, units) or solution
+
+
+def _part_of_the_bound(space: StateSpace, settings: _Settings) -> str:
+    """A sentence on whether the bound is to blame for a failure, from a solve without it."""
+    try:
+        unbounded = StateSpace(space.model, space.grid, space.point, bounds=False)
+        found = _search(unbounded, settings._replace(direct=False), None)
+    except (ModelError, NoEquilibriumError):  # The grid's hints need not suit the model without its bound.
+        return ""
+    if isinstance(found, GlobalSolution):
+        return (
+            " It solves without its bound. With one, none exists once shocks are too large or too persistent."
+        )
+    return " It fails without max and min too, so look for the cause elsewhere."
 
 
 def _check_size(model: Model, grid: Grid, memory: int) -> None:
@@ -94,54 +139,11 @@ def _check_size(model: Model, grid: Grid, memory: int) -> None:
     limits.require("grid nodes", nodes, limits.MAX_NODES, 8 * numbers)
 
 
-def _linear_guess(space: StateSpace) -> tuple[np.ndarray, np.ndarray]:
-    """The linear solution's unknowns on the nodes, (nodes, n), and each one's largest deviation."""
-    model, unknowns = space.model, space.facts.UNKNOWNS
-    n, steady = len(model.variables), space.steady
-    units = np.array([steady[name] if name in model.logs else 1.0 for name in model.variables])
-    # By QZ, not cyclic reduction: a seeded estimation repeats only while this guess keeps its last bits.
-    transition, impact = solve_by_qz(model.local.jacobian(space.point)[:n], f"model {model.name!r}")
-    # Rows: how a variable or shock of today, or a lag, moves with the lags and today's shocks.
-    identity = np.eye(n + len(model.shocks))
-    today = dict(zip(model.variables, units[:, None] * np.hstack([transition / units, impact]), strict=True))
-    today |= dict(zip(model.shocks.values(), identity[n:], strict=True))
-    axes = np.array(
-        [
-            today[name] if name in space.exogenous else identity[model.variables.index(name)]
-            for name in space.axes
-        ]
-    )
-    slopes = np.linalg.lstsq(axes.T, np.array([today[name] for name in unknowns]).T)[0]
-    levels = np.array([steady[name] for name in unknowns])
-    guess, ranges = levels, np.zeros(len(unknowns))
-    for name, slope in zip(reversed(space.axes), slopes[::-1], strict=True):
-        moves = np.outer(space.values[name] - steady[name], slope)
-        guess = (np.tile(moves, guess.size // len(unknowns)) + guess).ravel()
-        ranges += np.abs(moves).max(axis=0)
-    return guess.reshape(space.nodes, -1), np.where(
-        ranges > 1e-9, ranges, 0.01 * np.maximum(1, np.abs(levels))
-    )
-
-
-def _nonlinear_part(start: GlobalSolution, space: StateSpace) -> np.ndarray:
-    n = len(space.facts.UNKNOWNS)
-    if not isinstance(start, GlobalSolution) or (start.space.axes, start.policy_names[:n]) != (
-        space.axes,
-        tuple(space.facts.UNKNOWNS),
-    ):
-        raise InputError("start must be a global solution with the same axes and unknowns.")
-    gap = quadrature.padded(start.space.nodes * n)
-    np.subtract(start.policies[..., :n].ravel(), _linear_guess(start.space)[0].ravel(), out=gap)
-    sizes = enumerate(zip(start.space.shape, space.shape, strict=True))
-    changes = [(k, quadrature.resampling_matrix(old, new), 0) for k, (old, new) in sizes if old != new]
-    return quadrature.AxisProducts((*start.space.shape, n), changes)(gap).reshape(space.nodes, n)
-
-
 def _with_conditional_sd(space: StateSpace, policies: np.ndarray) -> np.ndarray:
     width = len(space.grid.conditional_sd)
     if not width:
         return policies[: space.nodes]
-    spreads = module_of("nodes", space.model, space.grid).spreads
+    spreads = space.kernels("nodes").spreads
     subjects, scaled = (quadrature.padded(space.padded_nodes * width) for _ in range(2))
     spreads(space.header, np.zeros((math.prod(space.table_shape) + 1) * width), policies, subjects, scaled)
     spreads(space.header, space.conditional_sd(subjects, width), policies, subjects, scaled)

@@ -38,7 +38,7 @@ class _GridProgram(Program):
         self.axes = [*system.exogenous, *system.endogenous]
         self.policy_width = len(system.unknowns) + len(system.spreads)
         model = system.model
-        for slot, name in enumerate((*model.parameters, *model.constants)):
+        for slot, name in enumerate((*model.parameters, *model.named_constants)):
             self.bind(symbol(name), f"data[{slot}]")
         for variable, value in system.steps.items():
             self.define(variable, value)
@@ -108,18 +108,27 @@ class _GridProgram(Program):
     def fold(self, name: str, values: Sequence[Expr]) -> Expr:
         return values[0] if len(values) == 1 else self.call(name, values[0], self.fold(name, values[1:]))
 
-    def solve_linear(self, rows: list[list[Expr]]) -> list[Expr]:
-        """Gaussian elimination on the augmented matrix; each lane picks its pivots without branching."""
+    def solve_linear(self, rows: list[list[Expr]], weights: list[str]) -> list[Expr]:
+        """Gaussian elimination on the augmented matrix; each lane picks its pivots without branching.
+
+        A pivot is the largest entry times its row's weight. ``weights`` has the source of each.
+        """
         n = len(rows)
         for k in range(n):
             for other in range(k + 1, n):
                 if rows[other][k] == 0:
                     continue
-                sizes = self.call("absolute", rows[k][k]), self.call("absolute", rows[other][k])
+                kept, rival = (
+                    self.fresh(f"absolute({self.text(rows[row][k])}) * {weights[row]}") for row in (k, other)
+                )
                 for column in range(k, n + 1):
                     a, b = rows[k][column], rows[other][column]
-                    rows[k][column] = self.value(where_less(*sizes, b, a))
-                    rows[other][column] = self.value(where_less(*sizes, a, b))
+                    rows[k][column] = self.value(where_less(kept, rival, b, a))
+                    rows[other][column] = self.value(where_less(kept, rival, a, b))
+                a, b = weights[k], weights[other]
+                weights[k], weights[other] = f"pivot_weight{k}_{other}", f"row_weight{k}_{other}"
+                self.write(f"{weights[k]} = where_less({kept}, {rival}, {b}, {a})")
+                self.write(f"{weights[other]} = where_less({kept}, {rival}, {a}, {b})")
             for other in range(k + 1, n):
                 factor = self.value(rows[other][k] / rows[k][k])
                 for column in range(k + 1, n + 1):
@@ -150,10 +159,16 @@ def step_module(system: GlobalSystem) -> str:
         *(program.call("maximum", 0, sd) for sd in policies[len(system.unknowns) :]),
     ]
     at_bound = se.Integer(0)
-    for constraint in model.symbolic.constraints:
+    for constraint in system.constraints:
         low, high = constraint.args if constraint.get_name() == "max" else constraint.args[::-1]
+        if not model.symbolic.is_constant(
+            constraint.args[0]
+        ):  # The bound is then what does not hold at rest.
+            slot = model.point_names.index(str(model.symbolic.branches[constraint]))
+            sign = program.fresh(f"1.0 - 2.0 * data[{slot}]", varying=False)
+            low, high = sign * low, sign * high
         at_bound = where_less(low, high, at_bound, 1)
-    for row, output in enumerate(outputs + [at_bound] * bool(model.symbolic.constraints)):
+    for row, output in enumerate(outputs + [at_bound] * bool(system.constraints)):
         program.write(f"store(variables, {row * BLOCK} + path, {{}})", output)
     for row, name in enumerate(states):
         program.write(f"store(next_states, {row * BLOCK} + path, {{}})", symbol(name))
@@ -166,10 +181,11 @@ def step_module(system: GlobalSystem) -> str:
         "EXOGENOUS": system.exogenous,
         "ENDOGENOUS": system.endogenous,
         "UNKNOWNS": system.unknowns,
+        "PRESENT_VALUES": system.present_values(),
         "STATES": states,
         "RESIDUALS": list(system.residuals),
         "INTEGRANDS": len(system.integrands),
-        "BOUNDED": bool(model.symbolic.constraints),
+        "BOUNDED": bool(system.constraints),
         "DEPENDENCE": {
             name: (law.persistent, law.parent, law.parent_timing) for name, law in system.laws.items()
         },
@@ -208,9 +224,11 @@ def _newton(system: GlobalSystem) -> str:
     """
     program = _GridProgram(system)
     n, width = len(system.unknowns), len(system.integrands)
+    *scales, weights = (
+        [f"scales[{len(NEWTON_FIELDS) * k + field}]" for k in range(n)] for field in range(len(NEWTON_FIELDS))
+    )
     steady, inverse_range, inverse_level = (
-        [program.fresh(f"scales[{len(NEWTON_FIELDS) * k + field}]", varying=False) for k in range(n)]
-        for field in range(len(NEWTON_FIELDS))
+        [program.fresh(source, varying=False) for source in sources] for sources in scales
     )
     cap = program.fresh("cap", varying=False)
     row = program.locate_nodes()
@@ -229,7 +247,7 @@ def _newton(system: GlobalSystem) -> str:
     health = program.call(
         "absolute", se.Add(*(program.value(f) for f in (*system.factored, *system.integrands)))
     )
-    raw = program.solve_linear(matrix)
+    raw = program.solve_linear(matrix, weights)
     length = program.fold(
         "maximum", [program.call("absolute", d * r) for d, r in zip(raw, inverse_range, strict=True)]
     )

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from types import ModuleType
 
 import numpy as np
 
@@ -14,11 +15,14 @@ from macrorisk.solvers.global_solver import quadrature
 from macrorisk.solvers.global_solver.kernels import module_of
 
 _NARROWEST = 1e-7  # Half-width of an axis whose shock is switched off, relative to its level.
+_LARGE = 1e4  # Beyond this factor from one, a variable's level replaces one as its unit.
 Rule = Callable[[np.ndarray, np.ndarray, int], np.ndarray]
 
 
 class StateSpace:
     """The axes in storage order: exogenous ones, parents first, then endogenous ones.
+
+    Without ``bounds`` each ``max`` and ``min`` stays on the branch that holds in the steady state.
 
     Attributes:
         values: The points of each axis.
@@ -27,9 +31,19 @@ class StateSpace:
         header: The start of the kernels' ``data``; see ``layout.py``.
     """
 
-    def __init__(self, model: Model, grid: Grid, point: np.ndarray, limits: np.ndarray | None = None) -> None:
+    def __init__(
+        self,
+        model: Model,
+        grid: Grid,
+        point: np.ndarray,
+        limits: np.ndarray | None = None,
+        *,
+        bounds: bool = True,
+    ) -> None:
         self.model, self.grid, self.point = model, grid, point
-        self.facts = module_of("step", model, grid)
+        held = (int(point[model.point_names.index(name)]) for name in model.branches)
+        self._branches = None if bounds else tuple(held)
+        self.facts = self.kernels("step")
         self.exogenous: list[str] = self.facts.EXOGENOUS
         self.axes: list[str] = [*self.exogenous, *self.facts.ENDOGENOUS]
         self.steady = dict.fromkeys(model.shocks.values(), 0.0) | dict(
@@ -53,6 +67,10 @@ class StateSpace:
         self.table_shape = tuple(1 if name in self._iid else len(self.values[name]) for name in self.axes)
         self.header = np.concatenate([point, *map(self._axis_fields, range(len(self.axes)))])
 
+    def kernels(self, part: str) -> ModuleType:
+        """The generated module ``step``, ``nodes`` or ``direct``."""
+        return module_of(part, self.model, self.grid, self._branches)
+
     def _axis_fields(self, k: int) -> list[float]:
         (low, high), size, stride = self.limits[k], self.shape[k], math.prod(self.shape[k + 1 :])
         step = (high - low) / (size - 1)
@@ -70,8 +88,9 @@ class StateSpace:
     def _limits(self, name: str) -> tuple[float, float]:
         axis, centre = self.grid.axes[name], self.steady[name]
         if isinstance(axis, Rouwenhorst):
-            moved = self._law(name, centre + np.array([1.0, 0.0]), 0.0, np.array([0.0, 1.0]))
-            persistence, sd = moved - centre
+            nudge = 1.0 if abs(centre) < _LARGE else abs(centre)
+            moved = self._law(name, centre + np.array([nudge, 0.0]), 0.0, np.array([0.0, 1.0]))
+            persistence, sd = (moved - centre) / [nudge, 1.0]
             if not abs(persistence) < 1:
                 raise self._failure(f"{name!r} has persistence {persistence:.4g}, so it is not stationary")
             self.chains[name] = quadrature.rouwenhorst(axis.points, persistence)
@@ -83,7 +102,8 @@ class StateSpace:
             )
         if not math.isfinite(above + below):
             raise self._failure(f"the width of axis {name!r} is not a finite number")
-        narrowest = _NARROWEST * max(1.0, abs(centre))
+        size = abs(centre) or max(above, below) or 1.0
+        narrowest = _NARROWEST * (1.0 if 1 / _LARGE < size < 1 else size)
         return centre - max(below, narrowest), centre + max(above, narrowest)
 
     def _failure(self, cause: str) -> NoEquilibriumError:

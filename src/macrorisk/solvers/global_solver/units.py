@@ -1,0 +1,86 @@
+"""The units in which the solver measures unknowns and equations, taken from the model itself.
+
+An unknown's unit is its range: how far it moves over the grid. That caps a Newton step and, with its steady
+state, scales the test of convergence. So no result depends on the units in which the model is written.
+"""
+
+import numpy as np
+
+from macrorisk.solvers.global_solver.layout import NEWTON_FIELDS
+
+_ROUNDING = 1e-9  # A range below this share of a variable's natural size is a rounded zero.
+_FIRST_RANGE = 0.01  # The share of that size which then stands in for the range.
+_OUTGROWN = 4.0  # A policy this many ranges from its steady state shows that the range is not its scale.
+_COMPARABLE = 1e6  # Sizes within this ratio of one another cost no accuracy that matters.
+
+
+def balancing(sizes: np.ndarray) -> np.ndarray:
+    """Factors that bring ``sizes`` to one, or ones if they are comparable already. A zero gets one."""
+    known = sizes[sizes > 0]
+    if not len(known) or known.max() <= _COMPARABLE * known.min():
+        return np.ones(len(sizes))
+    return 1 / np.where(sizes > 0, sizes, 1.0)
+
+
+def usable_ranges(
+    slopes: np.ndarray, shocked: np.ndarray, steady: np.ndarray, linear: np.ndarray, on_axis: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each variable's range (n,), and whether the linear solution leaves it still (n,).
+
+    ``slopes`` (n, n) are the equations' absolute derivatives by the variables, ``shocked`` (n,) the sum of
+    those by the shocks, and ``linear`` the variables' ranges in the linear solution. A variable's natural
+    size is its steady state, or else the least move that matches the other terms of an equation. One that no
+    equation ties to the axes at first order has the range zero.
+    """
+    natural = np.abs(steady)
+    sized = (natural > _ROUNDING * linear) | (on_axis & (linear > 0))
+    while not sized.all():
+        terms = shocked + slopes[:, sized] @ np.maximum(natural, linear)[sized]
+        ties = (slopes > 0) & (terms > 0)[:, None] & ~sized
+        if not ties.any():
+            break
+        moves = np.divide(terms[:, None], slopes, out=np.full(slopes.shape, np.inf), where=ties).min(axis=0)
+        natural = np.where(ties.any(axis=0), moves, natural)
+        sized |= ties.any(axis=0)
+    still = ~sized | (linear <= _ROUNDING * natural)
+    return np.where(still, _FIRST_RANGE * natural * sized, linear), still
+
+
+class Units:
+    """The scales of n unknowns, and of the n equations that are left for them.
+
+    Attributes:
+        steady, ranges: Of each unknown. A range of zero is not known yet, and caps nothing.
+        nonlinear: Whether the linear solution may say nothing of how far the unknown moves.
+        weights: Of the equations, in the choice of pivots.
+    """
+
+    def __init__(
+        self, steady: np.ndarray, ranges: np.ndarray, nonlinear: np.ndarray, weights: np.ndarray
+    ) -> None:
+        self.steady, self.ranges, self.nonlinear, self.weights = steady, ranges, nonlinear, weights
+
+    @property
+    def levels(self) -> np.ndarray:
+        """What a change of each policy is compared with."""
+        return np.maximum(np.abs(self.steady), self.ranges)
+
+    def for_newton(self) -> np.ndarray:
+        """The kernel's ``scales``: a row of NEWTON_FIELDS for each unknown."""
+        fields = {
+            "steady": self.steady,
+            "inverse_range": 1 / np.where(self.ranges > 0, self.ranges, np.inf),
+            "inverse_level": 1 / np.where(self.levels > 0, self.levels, np.inf),
+            "weight": self.weights,
+        }
+        return np.column_stack([fields[name] for name in NEWTON_FIELDS])
+
+    def widened(self, policies: np.ndarray, watched: np.ndarray) -> "Units | None":
+        """Wider units, if one of the ``watched`` policies (nodes, n) has outgrown its range."""
+        ranges = self.ranges.copy()
+        for k in np.flatnonzero(watched):
+            reach = np.abs(policies[:, k] - self.steady[k]).max()
+            if _OUTGROWN * ranges[k] < reach < np.inf:
+                ranges[k] = reach
+        changed = (ranges != self.ranges).any()
+        return Units(self.steady, ranges, self.nonlinear, self.weights) if changed else None
