@@ -28,6 +28,7 @@ rule rt2017_posterior:
         "{params.launcher} python {params.script:q} {params.job:q} 2>&1 | tee {log:q} >&2"
 
 
+# In no group: under `parameters: estimated` it feeds the steps that other exhibits wait for.
 rule rt2017_table2:
     """Prior and posterior distributions."""
     input:
@@ -39,8 +40,6 @@ rule rt2017_table2:
         "<logs>/rt2017/table2.log",
     benchmark:
         "<benchmarks>/rt2017/table2.tsv"
-    group:
-        "exhibits"
     conda:
         ENVIRONMENT
     resources:

@@ -8,6 +8,7 @@ for step in DECLARED_STEPS:
     else:
         stem = f"{step.paper}/{step.name}"
         files = table(stem) if step.kind == "table" else figure(stem)
+    # Estimates may come from a table, and a group cannot both feed a job and wait for it.
     short = step.kind != "step" and not step.estimation and step.minutes <= 10 and step.ranks == 1
     rule_name = f"{step.paper}_{step.name}".replace("-", "_")
 
@@ -27,7 +28,7 @@ for step in DECLARED_STEPS:
         wildcard_constraints:
             **step.constraints,
         group:
-            "exhibits" if short else None
+            "exhibits" if short and config["parameters"] == "published" else None
         conda:
             ENVIRONMENT
         threads: step.threads
