@@ -59,9 +59,9 @@ def test_responses_average_over_all_starting_states():
     assert responses.baseline[0] == pytest.approx(0.6)
 
 
-def test_moments_of_a_unit_root_draw_a_warning():
+def test_moments_after_too_short_a_burn_in_draw_a_warning():
     with pytest.warns(UserWarning, match="variance of k, q was still changing"):
-        moments(solve(LINEAR, parameters={"rho_k": 1}))
+        moments(solve(LINEAR, parameters={"rho_k": 0.9999}))
 
 
 def test_moments_solve_the_lyapunov_equation():

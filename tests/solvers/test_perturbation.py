@@ -81,7 +81,9 @@ def test_the_sylvester_solution_satisfies_its_equation_at_any_point(seed, states
     basis = Basis([1] * states, 3)
     span, point = basis.span(degree), rng.standard_normal(states)
     right_side = rng.standard_normal((3, span.stop - span.start))
-    x = Sylvester(forward, transition, basis).solve(right_side, degree)
+    x = Sylvester(forward, transition, basis, np.ones(len(forward)), 2.0 ** np.arange(len(transition))).solve(
+        right_side, degree
+    )
     today, tomorrow = basis.evaluate(point)[span], basis.evaluate(transition @ point)[span]
     np.testing.assert_allclose(x @ today + forward @ x @ tomorrow, right_side @ today, atol=1e-9)
 

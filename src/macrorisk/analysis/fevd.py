@@ -20,7 +20,6 @@ from macrorisk.solvers.solution import Solution, State
 # Enough batches for a standard error, each small enough for its paths to stay in memory.
 _FEWEST_BATCHES, _LARGEST_BATCH = 16, 4096
 _NUDGE = 1e-3  # Of a shock, in standard deviations, for the Delta method's derivatives.
-_NEGLIGIBLE = 1e-24  # A variance that is only rounding: no shock moves the variable.
 
 
 @dataclass(frozen=True)
@@ -28,6 +27,7 @@ class _Batch:
     solution: Solution
     start: np.ndarray
     names: list[str]
+    negligible: np.ndarray  # For each variable, a variance that is only rounding: no shock moves it.
     horizon: int
     paths: int
     inner_paths: int
@@ -120,16 +120,17 @@ def _squared_responses(batch: _Batch, sizes: np.ndarray, paths: int) -> np.ndarr
 def _lanne_nyberg(batch: _Batch) -> np.ndarray:
     """Shares of squared responses, averaged over independent N(0, 1) shock sizes: the paper's Algorithm 3."""
     sizes = batch.rng.standard_normal((batch.paths, batch.n_shock))
-    return np.mean([_shares(draw) for draw in _squared_responses(batch, sizes, batch.inner_paths)], axis=0)
+    draws = _squared_responses(batch, sizes, batch.inner_paths)
+    return np.mean([_shares(draw, batch.negligible) for draw in draws], axis=0)
 
 
 def _lanne_nyberg_one_sd(batch: _Batch) -> np.ndarray:
     return _squared_responses(batch, np.ones((1, batch.n_shock)), batch.paths)[0]
 
 
-def _shares(contributions: np.ndarray) -> np.ndarray:
+def _shares(contributions: np.ndarray, negligible: np.ndarray | float) -> np.ndarray:
     total = contributions.sum(axis=0)
-    return np.divide(contributions, total, out=np.zeros_like(contributions), where=total > _NEGLIGIBLE)
+    return np.divide(contributions, total, out=np.zeros_like(contributions), where=total > negligible)
 
 
 # Name -> function, default paths, default inner paths.
@@ -189,11 +190,15 @@ def fevd(
     each, inner = -(-paths // count), inner_paths if default_inner > 1 else 1
     widest = max(each, inner, 16 * longest)
     require_room(paths * inner * longest * n_shock, widest * longest * 4 * (n_shock + len(names)))
+    negligible = (10 * solution.rounding(names)) ** 2
     batches = [
-        _Batch(solution, start, names, longest, each, inner_paths, rng) for rng in generators(seed, count)
+        _Batch(solution, start, names, negligible, longest, each, inner_paths, rng)
+        for rng in generators(seed, count)
     ]
     chosen = np.array(horizons) - 1
-    shares, errors = jackknife(np.array([contribute(batch)[:, chosen] for batch in batches]), _shares)
+    floor = 0.0 if contribute is _lanne_nyberg else negligible  # Its contributions are shares already.
+    contributions = np.array([contribute(batch)[:, chosen] for batch in batches])
+    shares, errors = jackknife(contributions, lambda mean: _shares(mean, floor))
     index = pd.MultiIndex.from_product(
         [names, solution.shock_names, horizons], names=["variable", "shock", "horizon"]
     )

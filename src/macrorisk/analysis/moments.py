@@ -9,6 +9,8 @@ import pandas as pd
 from macrorisk import limits
 from macrorisk.analysis.simulation import after_burn_in, jackknife, require_room
 from macrorisk.kernels.draws import generators
+from macrorisk.solvers.first_order import unit_root_variables
+from macrorisk.solvers.roots import warn_of_unit_roots
 from macrorisk.solvers.solution import Solution
 
 _BATCHES = 16  # Independent runs, whose spread gives the Monte Carlo error to within a fifth.
@@ -36,7 +38,8 @@ def moments(
 
     Returns:
         Columns ``variable, mean, sd, autocorr``, and the Monte Carlo error of each in ``mean_se`` and so on.
-        A constant has autocorrelation 0.
+        A constant has autocorrelation 0. A variable with a unit root has no moments: it gets NaN, and a
+        warning.
     """
     for name, count, least in (
         ("quarters", quarters, 2),
@@ -44,7 +47,10 @@ def moments(
         ("burn_in", burn_in, 0),
     ):
         limits.require_count(name, count, least)
-    names, n_shock, each = solution.reported(variables), len(solution.shock_names), -(-paths // _BATCHES)
+    wanted, trending = solution.reported(variables), unit_root_variables(solution)
+    warn_of_unit_roots([name for name in wanted if name in trending], "unconditional moments")
+    names = [name for name in dict.fromkeys(wanted) if name not in trending]
+    n_shock, each, rounding = len(solution.shock_names), -(-paths // _BATCHES), solution.rounding(names)
     require_room((quarters + burn_in) * paths, quarters * each * (n_shock + 3 * len(names)))
     centre = solution.paths(solution.steady_state, np.zeros((1, n_shock, 1)), names)[0]
     batches, growth = [], []
@@ -58,14 +64,14 @@ def moments(
 
     def statistics(raw: np.ndarray) -> np.ndarray:
         variance = np.maximum(raw[1] - raw[0] ** 2, 0)
-        moving = variance > 1e-26
+        moving = variance > rounding**2
         autocorrelation = np.where(moving, 1 - raw[2] / np.where(moving, 2 * variance, 1), 0)
         return np.array([raw[0] + centre[0, :, 0], np.sqrt(variance), autocorrelation])
 
     values, errors = jackknife(np.array(batches), statistics)
     drift, noise = jackknife(np.array(growth), np.asarray)
     unsettled = np.array(names)[
-        np.abs(drift) > np.maximum(_SIGNIFICANT * noise, _MATERIAL * values[1] ** 2 + 1e-20)
+        np.abs(drift) > np.maximum(_SIGNIFICANT * noise, _MATERIAL * values[1] ** 2 + (1e3 * rounding) ** 2)
     ]
     if len(unsettled):
         warnings.warn(
@@ -74,4 +80,5 @@ def moments(
             stacklevel=2,
         )
     columns = ["mean", "sd", "autocorr", "mean_se", "sd_se", "autocorr_se"]
-    return pd.DataFrame({"variable": names, **dict(zip(columns, [*values, *errors], strict=True))})
+    table = pd.DataFrame(dict(zip(columns, [*values, *errors], strict=True)), index=names)
+    return table.reindex(wanted).rename_axis("variable").reset_index()

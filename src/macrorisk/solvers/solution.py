@@ -10,6 +10,7 @@ one path a column, and do not overlap. The first ``count`` columns are live; the
 may be computed or ignored. ``shocks`` are independent N(0, 1).
 """
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -22,12 +23,15 @@ from macrorisk.kernels.calling import POINTER, call
 from macrorisk.kernels.simd import LANES
 from macrorisk.kernels.threads import threaded
 from macrorisk.model.declaration import Model
+from macrorisk.solvers.roots import Trends
 
 BLOCK = 4 * LANES  # Paths in one call: enough to pay for the call, few enough to stay in the fastest cache.
 STEP = types.void(POINTER, types.int64, POINTER, POINTER, POINTER, POINTER)
 State = str | Mapping[str, float] | np.ndarray | None
 # The search for the stochastic steady state: 20,000 quarters bring a root of 0.999 within this tolerance.
 _REST_QUARTERS, _REST_ROUNDS, _REST_TOLERANCE = 200, 100, 1e-11
+_ROUNDING = 1e-13  # Some hundreds of rounding errors.
+_SMALLEST_RATE = 1e-5  # A steady state below this is small through its units.
 
 
 class Solution:
@@ -39,7 +43,10 @@ class Solution:
         state_names, shock_names, variable_names: The rows of the step's arrays.
         steady_state: The state at the deterministic steady state, (n_state,).
         diagnostics: Numbers that the solver reports on its work and accuracy.
+        jump_persistence: The share of a discrete state's past that lasts a quarter. No slope shows it.
     """
+
+    jump_persistence = 0.0
 
     def __init__(
         self,
@@ -91,7 +98,8 @@ class Solution:
         """A state vector (n_state,), or several as columns (n_state, n).
 
         ``state`` is such an array, a mapping of the values that differ from the steady state, or a name:
-        ``steady-state`` (the default), ``stochastic-steady-state`` or one of ``model.states``.
+        ``steady-state`` (the default), ``stochastic-steady-state`` or one of ``model.states``. A mapping's
+        keys are ``state_names`` or, under any solver, the model's state variables, with values in levels.
         """
         if state is None or isinstance(state, str):
             named = {
@@ -104,13 +112,45 @@ class Solution:
             state = named[state or "steady-state"](self)
         elif isinstance(state, Mapping):
             values = dict(zip(self.state_names, self.steady_state, strict=True))
-            for name in set(state) - set(values):
-                raise InputError(unknown_name("state variable", name, values))
-            state = np.array(list({**values, **state}.values()))
+            for name, value in state.items():
+                values |= {name: value} if name in values else self._entries_for(name, value)
+            state = np.array(list(values.values()))
         vector = np.asarray(state, dtype=float)
         if vector.ndim not in (1, 2) or len(vector) != len(self.state_names) or not np.isfinite(vector).all():
             raise InputError(f"a state needs a finite row for each of {', '.join(self.state_names)}.")
         return vector
+
+    def _entries_for(self, name: str, value: float) -> dict[str, float]:
+        """The entries of the state that give a variable this level, or ``log(variable)`` this value."""
+        model = self.model
+        variable = name[4:-1] if name.startswith("log(") and name.endswith(")") else name
+        known = [*(model.variables[k] for k in model.local.lagged), *(model.grid.axes if model.grid else ())]
+        if variable not in known:
+            raise InputError(unknown_name("state variable", name, dict.fromkeys([*known, *self.state_names])))
+        level = value if variable == name else math.exp(value)
+        if variable in model.logs and not level > 0:
+            raise InputError(f"{variable} is in the model's logs, so a state cannot have it at {level:g}.")
+        return self._holding(variable, level)
+
+    def _holding(self, variable: str, level: float) -> dict[str, float]:
+        """How this solver holds a variable in its state. None does if its past has no effect."""
+        if f"log({variable})" in self.state_names:
+            return {f"log({variable})": math.log(level)}
+        return {variable: level} if variable in self.state_names else {}
+
+    def trends(self) -> Trends | None:
+        """The unit roots, from a solver that knows more of them than the model's first order tells."""
+        return None
+
+    def rounding(self, variables: Sequence[str]) -> np.ndarray:
+        """For each variable, a standard deviation so small beside its steady state that it is only rounding.
+
+        One that rests at zero, or at a net rate's size, is taken to be computed from numbers near one.
+        """
+        point = self.model.local.steady_point(self.model.parameter_vector(self.parameters))
+        levels = dict(zip(self.model.point_names, np.abs(point), strict=True))
+        sizes = np.array([levels.get(name) or 1.0 for name in variables])
+        return _ROUNDING * np.where(sizes > _SMALLEST_RATE, np.maximum(sizes, 1.0), sizes)
 
     def step(self, states: np.ndarray, shocks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Next states (n_state, n) and variables (n_variable, n), from states and shocks (n_shock, n)."""
@@ -152,11 +192,17 @@ class Solution:
     def stochastic_steady_state(self) -> np.ndarray:
         """The state in which the economy comes to rest when agents expect shocks and none occur."""
         state, calm = self.steady_state[:, None], np.zeros((_REST_QUARTERS, len(self.shock_names), 1))
+        sizes = np.abs(state)  # The largest that each entry has been, so that its units do not matter.
         for _ in range(_REST_ROUNDS):
             state = self.paths(state, calm, ())[1]
-            moved = np.abs(self.paths(state, calm[:1], ())[1] - state)
-            if (moved <= _REST_TOLERANCE * np.maximum(1, np.abs(state))).all():
+            moved, sizes = (
+                np.abs(self.paths(state, calm[:1], ())[1] - state),
+                np.maximum(sizes, np.abs(state)),
+            )
+            if (moved <= _REST_TOLERANCE * sizes).all():
                 return state[:, 0]
+        if (moved <= _REST_TOLERANCE * np.maximum(1, sizes)).all():  # A rounded zero has no size of its own.
+            return state[:, 0]
         raise NoEquilibriumError(
             f"model {self.model.name!r} has no stochastic steady state: it never comes to rest."
         )

@@ -9,17 +9,32 @@ import numpy as np
 import scipy.linalg
 
 from macrorisk.errors import NoEquilibriumError
+from macrorisk.solvers.first_order.diagnosis import Named, Names, require_independent
+from macrorisk.solvers.first_order.units import natural_units
+from macrorisk.solvers.roots import moduli
 
 _UNIT_CIRCLE = 1 + 1e-9  # A unit root counts as stable, also when rounding has moved it outward.
 _SINGULAR = 1e-11  # Rows are scaled to size one, so a smaller number is taken for a rounded zero.
 
 
-def solve_by_qz(jacobian: np.ndarray, name: str = "the model") -> tuple[np.ndarray, np.ndarray]:
+def solve_by_qz(jacobian: np.ndarray, model: Named | str = "the model") -> tuple[np.ndarray, np.ndarray]:
     """T (n, n) and R (n, k) from the Jacobian [A B C D value], (n, 3n + k + 1).
 
+    ``model`` names the equations in messages. Given only words for the model, they are numbered.
+
     Raises:
-        NoEquilibriumError: With the Blanchard-Kahn count, if there are many stable solutions or none.
+        NoEquilibriumError: With the equations that depend on one another, or the Blanchard-Kahn count.
     """
+    subject, names = (model, Names(model)) if isinstance(model, str) else (f"model {model.name!r}", model)
+    units = natural_units(jacobian)
+    require_independent(units.of_jacobian(jacobian), subject, names)
+    units = units.unless_moderate()
+    transition, impact = _solve(units.of_jacobian(jacobian), subject)
+    sizes = units.variables[:, None]
+    return sizes * transition / sizes.T, sizes * impact
+
+
+def _solve(jacobian: np.ndarray, name: str) -> tuple[np.ndarray, np.ndarray]:
     n = len(jacobian)
     lag, current, lead, shock = np.split(jacobian[:, :-1], [n, 2 * n, 3 * n], axis=1)
     scale = np.abs(np.hstack([lag, current, lead])).max(axis=1, keepdims=True)
@@ -34,7 +49,8 @@ def solve_by_qz(jacobian: np.ndarray, name: str = "the model") -> tuple[np.ndarr
     right[m:, :m], right[m:, m:] = -lag[:, states], -current
 
     def is_stable(alpha: np.ndarray, beta: np.ndarray) -> np.ndarray:
-        return np.abs(alpha) < _UNIT_CIRCLE * np.abs(beta)
+        finite = np.abs(alpha) < 2 * np.abs(beta)
+        return moduli(np.divide(alpha, beta, where=finite, out=np.full(len(alpha), 2 + 0j))) < _UNIT_CIRCLE
 
     singular = f"{name} is singular: its linearized equations do not pin down every variable."
     try:

@@ -9,6 +9,7 @@ from macrorisk.kernels.calling import shifted
 from macrorisk.kernels.simd import LANES, broadcast, exp, load, store
 from macrorisk.model.declaration import Model
 from macrorisk.solvers.first_order.state_space import LinearStateSpace, linear_state_space
+from macrorisk.solvers.roots import Trends
 from macrorisk.solvers.solution import BLOCK, STEP, Solution
 
 # The step's data are three sizes, then a row for each variable. A variable that is no state has the row -1.
@@ -65,6 +66,20 @@ class LinearSolution(Solution):
         )
         roots = np.abs(np.linalg.eigvals(space.loading[states]))
         self.diagnostics["largest_root"] = float(roots.max(initial=0))
+
+
+def trends_of(solution: Solution) -> Trends:
+    """The unit roots of any solution: its own account of them, or that of its model's first order."""
+    model = solution.model
+    return (
+        solution.trends() or linear_state_space(model, model.parameter_vector(solution.parameters)).trends()
+    )
+
+
+def unit_root_variables(solution: Solution) -> list[str]:
+    """The variables that have a unit root or inherit one, and so have no unconditional moments."""
+    inherited = trends_of(solution).inherited
+    return [name for name, trending in zip(solution.model.variables, inherited, strict=False) if trending]
 
 
 def solve(model: Model, parameters: np.ndarray) -> LinearSolution:

@@ -4,11 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from macrorisk.kernels.cache import kernel
 from macrorisk.model.declaration import Model
 from macrorisk.solvers.first_order.cyclic_reduction import first_order_policy
-
-_AT_REST = 1e-9  # Stricter than the model's own check, which gets every case that fails here.
+from macrorisk.solvers.first_order.units import natural_units
+from macrorisk.solvers.roots import Trends, find_trends
 
 
 class LinearStateSpace(NamedTuple):
@@ -58,24 +57,29 @@ class LinearStateSpace(NamedTuple):
             return self.levels
         return np.log(self.levels, where=self.in_logs, out=self.levels.copy())
 
+    def trends(self) -> Trends:
+        """The unit roots, and the variables that inherit one."""
+        units = natural_units(self.model.local.jacobian(self.point)[: len(self.policy)])
+        return find_trends(self.loading, self.states, units.variables)
+
 
 def linear_state_space(model: Model, parameters: np.ndarray) -> LinearStateSpace:
     """Solve ``model`` to first order, ignoring any bound. This is all that a likelihood needs."""
     local = model.local
     point, jacobian = linearize(model, parameters)
-    policy = first_order_policy(jacobian[: len(model.variables)], local.lagged, local.leads, model.name)
+    policy = first_order_policy(jacobian[: len(model.variables)], local.lagged, local.leads, model)
     return LinearStateSpace(model, point, policy[:, : len(local.lagged) + len(model.shocks)].copy())
 
 
 def linearize(model: Model, parameters: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """A checked steady-state point, and the Jacobian of ``model.local`` there."""
     local = model.local
-    if not (model.guess or model.logs):  # The full check costs more than solving a small model.
+    if not model.guess:  # This spares computing the Jacobian twice.
         point = np.zeros(len(model.point_names))
         point[: len(model.parameters)] = parameters
         local.fill_point(point)
         jacobian = local.jacobian(point)
-        if _is_at_rest(point, jacobian, len(model.variables)):
+        if local.is_at_rest(point, jacobian):
             return point, jacobian
     point = local.steady_point(parameters)
     return point, local.jacobian(point)
@@ -89,18 +93,3 @@ def in_levels(model: Model, parameters: np.ndarray) -> tuple[np.ndarray, np.ndar
         column = model.variables.index(name)
         jacobian[:, column : 3 * n : n] /= point[column - n]  # Its lag, today's value and lead.
     return point, jacobian
-
-
-@kernel
-def _is_at_rest(point: np.ndarray, jacobian: np.ndarray, n: int) -> bool:
-    """Whether all numbers are finite, the n equations hold and every bound is slack."""
-    total = 0.0
-    for value in point:
-        total += value
-    for row in range(len(jacobian)):
-        value = jacobian[row, -1]
-        if not (abs(value) < _AT_REST if row < n else value > 0.0):
-            return False
-        for column in range(jacobian.shape[1]):
-            total += jacobian[row, column]
-    return bool(abs(total) < np.inf)

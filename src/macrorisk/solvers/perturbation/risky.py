@@ -21,6 +21,7 @@ from macrorisk.solvers.perturbation.taylor import expand
 _MEMORY = 20  # Secants that Anderson acceleration keeps. They are small, and a warm start inherits them.
 _RESOLUTION = 1e-5  # Directions in which the secants are weaker than this share are noise, and are left out.
 _MAX_RETREATS = 8  # Halvings of a step that made the model unsolvable: to 1/256 of its length.
+_ORDINARY = 1e4  # A variable whose size is within this factor of one is judged in its own units.
 _MAX_NEWTON_STEPS = 30  # A guard against divergence; the last iteration's point is a close start.
 
 
@@ -42,9 +43,15 @@ def expand_at_risky_steady_state(
 ) -> RiskyExpansion:
     """Iterate from the risk terms of ``start``, or from none.
 
-    It stops when one more iteration would move the point and the slopes by less than ``tolerance``.
+    It stops when one more iteration would move the point and the slopes by less than ``tolerance``. A
+    variable that is very large or very small is measured against its own size.
     """
-    at = system.linearize(system.steady_state)
+    at = system.at_steady_state
+    slopes = system.slopes(at)
+    if system.trends(slopes).directions.size:
+        raise NoEquilibriumError("A model with a unit root has no risky steady state.")
+    sizes = _sizes(system, at, slopes)
+    per_unit = np.concatenate([[1.0], sizes[system.states], np.ones(layout.shock_count)]) / sizes[:, None]
     sigma, index = layout.sigma, layout.policy.index
     of_slopes = layout.policy.positions((x, *sigma[2]) for x in range(layout.size))
     accepted = np.zeros((len(at.point), 1 + layout.size))
@@ -52,7 +59,7 @@ def expand_at_risky_steady_state(
     previous, retreats, distance = None, 0, np.inf
     for iteration in range(1, max_iterations + 1):
         try:
-            at = _offset_point(system, at, risk[:, 0], 0.01 * tolerance)
+            at = _offset_point(system, at, risk[:, 0], max(0.01 * tolerance, 1e-11) * sizes)
             slopes = system.slopes(at, risk[:, 1:])
             policy, left = expand(system, layout, at, slopes, solve_for_sigma=False)
         except NoEquilibriumError as error:
@@ -69,10 +76,10 @@ def expand_at_risky_steady_state(
         accepted = risk
         image = np.column_stack([left[:, index[sigma[2]]] + left[:, index[sigma[3]]], left[:, of_slopes]])
         moves = [
-            np.linalg.solve(system.static_matrix(at), (image - risk)[:, :1]),
-            np.linalg.solve(system.response_matrix(at, slopes), (image - risk)[:, 1:]),
+            system.solve(system.static_matrix(at), (image - risk)[:, :1]),
+            system.solve(system.response_matrix(at, slopes), (image - risk)[:, 1:]),
         ]
-        gap = np.hstack(moves).ravel()
+        gap = (np.hstack(moves) * per_unit).ravel()
         distance = np.abs(gap).max()
         if distance < tolerance:
             return RiskyExpansion(policy, image, secants, iteration)
@@ -91,16 +98,31 @@ def expand_at_risky_steady_state(
     )
 
 
-def _offset_point(system: System, at: Linearization, risk: np.ndarray, tolerance: float) -> Linearization:
+def _sizes(system: System, at: Linearization, slopes: np.ndarray) -> np.ndarray:
+    """The size of each variable, or one if that is ordinary.
+
+    It is the size of the terms from which the variable is computed, so it also serves one that rests at zero.
+    """
+    count = len(system.states)
+    spreads = np.abs(slopes[:, count:]).sum(axis=1)
+    for _ in range(count):
+        spreads = np.where(spreads > 0, spreads, np.abs(slopes[:, :count]) @ spreads[system.states])
+    own = np.where(system.in_logs, 1.0, np.abs(at.point) + spreads)
+    terms = np.abs(at.current) @ own + np.abs(at.lead) @ own[system.forward]
+    sizes = np.abs(system.inverse(system.response_matrix(at, slopes))) @ terms
+    return np.where((sizes > _ORDINARY) | ((sizes > 0) & (sizes < 1 / _ORDINARY)), sizes, 1.0)
+
+
+def _offset_point(
+    system: System, at: Linearization, risk: np.ndarray, tolerances: np.ndarray
+) -> Linearization:
     """Solve ``f(y, y, y, 0) + risk = 0`` by Newton's method."""
     for _ in range(_MAX_NEWTON_STEPS):
         try:
-            step = np.linalg.solve(system.static_matrix(at), at.residuals + risk)
+            step = system.solve(system.static_matrix(at), (at.residuals + risk)[:, None])[:, 0]
         except np.linalg.LinAlgError:
-            if risk.any():
-                break
-            raise NoEquilibriumError("A model with a unit root has no risky steady state.") from None
-        if np.abs(step).max() < max(tolerance, 1e-11):
+            break
+        if (np.abs(step) < tolerances).all():
             return at
         at = system.linearize(at.point - step)
     raise NoEquilibriumError("Newton's method found no point that offsets the risk terms.")

@@ -1,5 +1,6 @@
 """A pruned perturbation as a :class:`~macrorisk.solvers.solution.Solution`."""
 
+import math
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -11,7 +12,10 @@ from macrorisk.solvers.perturbation.pruning import ClosedForms
 from macrorisk.solvers.perturbation.risky import RiskyExpansion
 from macrorisk.solvers.perturbation.stepping import Stepper, step
 from macrorisk.solvers.perturbation.system import System
+from macrorisk.solvers.roots import Trends, warn_of_unit_roots
 from macrorisk.solvers.solution import Solution, State
+
+_ROUNDING = 1e-9  # A change by this share of the terms that make up a variable is no change.
 
 
 class PerturbationSolution(Solution):
@@ -59,8 +63,51 @@ class PerturbationSolution(Solution):
         return super().paths(start, shocks, variables)
 
     def means(self, variables: Sequence[str] | None = None) -> np.ndarray:
-        """The unconditional means, in closed form."""
-        return np.asarray(self._closed_forms.means()[self.variable_rows(variables)])
+        """The unconditional means, in closed form. A variable with a unit root gets NaN, and a warning."""
+        rows, trends = self.variable_rows(variables), self.trends()
+        if not trends.directions.size:
+            return np.asarray(self._closed_forms.means()[rows])
+        # The other variables follow the detrended states just as well, and these have means.
+        policy = np.vstack([self.policy, trends.detrend @ self.policy[self.system.states]])
+        means = ClosedForms(self.layout, policy, np.arange(len(self.policy), len(policy))).means()[rows]
+        trending = trends.inherited[rows]
+        warn_of_unit_roots([self.variable_names[row] for row in rows[trending]], "a mean")
+        return np.where(trending, np.nan, means)
+
+    def trends(self) -> Trends:
+        """The unit roots. A variable inherits one through terms of any order, as a level's square does."""
+        states, basis = self.system.states, self.layout.policy
+        trends = self.system.trends(self.policy[:, basis.span(1)])
+        if not trends.directions.size:
+            return trends
+        # A polynomial that a move along the trends leaves alone at a random point is left alone everywhere.
+        rng, units = np.random.default_rng(0), trends.units[states]
+        before = np.concatenate(
+            [units * rng.normal(size=len(states)), rng.normal(size=len(self.shock_names)), [1, 1]]
+        )
+        inherited, directions = trends.inherited, trends.directions
+        for _ in range(len(states) + 1):  # A state that has inherited the root passes it on.
+            move = directions @ rng.normal(size=directions.shape[1])
+            move[np.abs(move) < _ROUNDING * units] = 0.0
+            after = before + np.pad(move, (0, len(before) - len(states)))
+            terms = basis.evaluate(np.column_stack([before, after]))
+            changes = terms[:, 1] - terms[:, 0]
+            sizes = np.maximum(np.abs(self.policy) @ np.abs(changes), trends.units)
+            moved = np.abs(self.policy @ changes) > _ROUNDING * sizes
+            heirs = (moved & ~inherited)[states]
+            inherited, directions = inherited | moved, np.hstack([directions, np.diag(units)[:, heirs]])
+            if not heirs.any():
+                break
+        return trends._replace(inherited=inherited)
+
+    def _holding(self, variable: str, level: float) -> dict[str, float]:
+        """The whole deviation from the point of expansion goes into the first-order part."""
+        if f"{variable}:1" not in self.state_names:
+            return {}
+        row = self.variable_names.index(variable)
+        return {
+            f"{variable}:1": (math.log(level) if self.system.in_logs[row] else level) - self.policy[row, 0]
+        }
 
     def responses(
         self,

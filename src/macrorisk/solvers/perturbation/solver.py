@@ -49,7 +49,7 @@ def solve(
     system = System(model, parameters, dict(multipliers or {}), linearized)
     layout = layout_for(len(system.states), tuple(third_moments.values()), order)
     if not risky:
-        at = system.linearize(system.steady_state)
+        at = system.at_steady_state
         policy = expand(system, layout, at, system.slopes(at), solve_for_sigma=True).policy
         return PerturbationSolution(system, layout, policy)
     found = None

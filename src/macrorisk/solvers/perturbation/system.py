@@ -5,7 +5,7 @@ with a lead. Bounds are slack.
 """
 
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import product
 from typing import NamedTuple
 
@@ -17,10 +17,12 @@ from macrorisk.model.declaration import Model
 from macrorisk.model.expectations import expected_form
 from macrorisk.model.symbolic import Expr, symbol
 from macrorisk.solvers.first_order import first_order_policy
+from macrorisk.solvers.first_order.diagnosis import Names
+from macrorisk.solvers.first_order.units import Units, natural_units
 from macrorisk.solvers.perturbation.polynomials import Basis
 from macrorisk.solvers.perturbation.tape import Tape
+from macrorisk.solvers.roots import Trends, find_trends
 
-#: A larger weight means a state with next to no effect, whose coefficients are mostly rounding error.
 _LARGEST_WEIGHT = 10.0  # A larger weight, as of a state with little persistence, would magnify rounding.
 
 
@@ -55,6 +57,7 @@ class _Equations:
                 )
             sides[row] = [factor * side for side in sides[row]]
         names = [*model.variables, *form.auxiliaries]
+        self.names = Names(model.name, self.labels, names)
         used = set().union(*(side.free_symbols for pair in sides for side in pair))
         self.states, self.forward = (
             np.array([i for i, name in enumerate(names) if symbol(name, timing) in used], dtype=np.int64)
@@ -119,6 +122,30 @@ class System:
         self.scalars = self.tape.scalars(self._constants)
         levels = np.asarray(equations.steady_levels(self.point)).ravel()
         self.steady_state = np.log(levels, where=self.in_logs, out=levels)
+        self.at_steady_state = self.linearize(self.steady_state)
+
+    @cached_property
+    def natural_units(self) -> Units:
+        return natural_units(self._square_jacobian(self.at_steady_state))
+
+    @cached_property
+    def units(self) -> Units:
+        """Those in which to invert and decompose matrices."""
+        return self.natural_units.unless_moderate()
+
+    def solve(self, matrix: np.ndarray, right: np.ndarray) -> np.ndarray:
+        """The inverse of derivatives (equations, variables) times ``right``, as accurate in any units."""
+        equations, variables = self.units.equations[:, None], self.units.variables
+        return np.asarray(
+            variables[:, None] * np.linalg.solve(matrix * variables / equations, right / equations)
+        )
+
+    def inverse(self, matrix: np.ndarray) -> np.ndarray:
+        return self.solve(matrix, np.eye(len(matrix)))
+
+    def trends(self, slopes: np.ndarray) -> Trends:
+        """The unit roots of a first-order policy."""
+        return find_trends(slopes[:, : len(self.states)], self.states, self.natural_units.variables)
 
     def linearize(self, point: np.ndarray) -> Linearization:
         inputs = self._equations.identity.copy()
@@ -143,12 +170,19 @@ class System:
 
     def slopes(self, at: Linearization, risk: np.ndarray | None = None) -> np.ndarray:
         """The first-order policy, (variables, x), with ``risk`` added to the derivatives by ``x``."""
+        policy = first_order_policy(
+            self._square_jacobian(at, risk), self.states, self.forward, self._equations.names
+        )
+        return policy[:, : len(self.states) + at.shock.shape[1]]
+
+    def _square_jacobian(self, at: Linearization, risk: np.ndarray | None = None) -> np.ndarray:
+        """[A B C D 0], with a column for every variable at every date."""
         count, n = len(self.states), len(at.point)
         given = np.hstack([at.lag, at.shock]) + (0.0 if risk is None else risk)
         jacobian = np.zeros((n, 3 * n + at.shock.shape[1] + 1))
         jacobian[:, self.states], jacobian[:, n : 2 * n] = given[:, :count], at.current
         jacobian[:, 2 * n + self.forward], jacobian[:, 3 * n : -1] = at.lead, given[:, count:]
-        return first_order_policy(jacobian, self.states, self.forward, self.model.name)[:, : given.shape[1]]
+        return jacobian
 
     def static_matrix(self, at: Linearization) -> np.ndarray:
         """The derivative of the residuals when the variables move for good."""

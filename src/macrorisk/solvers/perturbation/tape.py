@@ -19,6 +19,7 @@ from macrorisk.solvers.perturbation.polynomials import Basis, Products, add_prod
 # An operation is (code, a, b, c, d, out), with registers a, b and out, and scalars c and d.
 _CODE, _A, _B, _C, _D, _OUT = range(6)
 _COMBINE, _MULTIPLY, _EXP, _LOG, _POWER = range(5)
+_BY_PRODUCTS = 4  # Whole powers up to the highest order are products, which are also right at a zero.
 _ONE = 0  # the register that holds the number one
 
 
@@ -154,6 +155,16 @@ def _run(operations: np.ndarray, scalars: np.ndarray, products: Products, regist
         elif code == _MULTIPLY:
             out[:] = 0.0
             add_product(a, b, products, out)
+        elif code == _POWER and 0 <= c <= _BY_PRODUCTS and c == int(c):
+            out[:] = 0.0
+            out[0] = 1.0
+            for _ in range(int(c)):
+                lower = out.copy()
+                out[:] = 0.0
+                add_product(a, lower, products, out)
+        elif code == _POWER and a[0] == 0:  # Only the derivatives of an order below the power exist.
+            for i in range(size):
+                out[i] = 0.0 if degrees[i] < c else np.nan
         else:
             for i in range(size):
                 out[i] = degrees[i] * a[i] if code == _LOG else 0.0

@@ -41,9 +41,12 @@ def expand(
     policy[:, layout.policy.span(1)] = slopes
     risk = np.zeros_like(policy)
 
-    inverse = np.linalg.inv(system.response_matrix(at, slopes))
+    inverse = system.inverse(system.response_matrix(at, slopes))
     discount = inverse @ at.lead
-    sylvester = Sylvester(discount[forward], slopes[states, : len(states)], layout.states)
+    units = system.units.variables
+    sylvester = Sylvester(
+        discount[forward], slopes[states, : len(states)], layout.states, units[forward], units[states]
+    )
     transition = np.zeros((len(states), len(layout.arguments)))
     transition[:, layout.arguments.span(1)] = slopes[states]
     powers = layout.states.substitute(transition, layout.arguments)

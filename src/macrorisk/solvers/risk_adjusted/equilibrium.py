@@ -9,13 +9,12 @@ from macrorisk.errors import InputError, unknown_name
 from macrorisk.model.declaration import Model
 from macrorisk.solvers.risk_adjusted.kernels import (
     EQUATION,
-    SHOCK,
-    TIMING,
     settle_constants,
     substitute,
 )
 from macrorisk.solvers.risk_adjusted.rule import SwitchingRule
 from macrorisk.solvers.risk_adjusted.system import system_of
+from macrorisk.solvers.roots import Trends, find_trends, warn_of_unit_roots
 
 _TOLERANCE = (
     1e-11  # On the constants' relative change: tight, so that a likelihood is smooth to differentiate.
@@ -86,13 +85,32 @@ class Equilibrium:
                 raise InputError(unknown_name("variable", name, positions))
         return [positions[name] for name in variables]
 
-    def mean(self, variable: str) -> float:
-        """A variable's unconditional mean; that of its log, if it is in `model.logs`."""
-        return float(self._means[self.rows([variable])[0]])
+    def trends(self) -> Trends:
+        """The unit roots, and the variables that inherit one."""
+        return find_trends(self.rule.loading, self.rule.states, self._system.natural_units(self._slopes))
 
     @functools.cached_property
-    def _means(self) -> np.ndarray:
-        return np.asarray(self.centre + self.rule.mean())
+    def detrended(self) -> tuple[SwitchingRule, np.ndarray]:
+        """A rule without unit roots, and whether each variable has one, (v,).
+
+        The rule gives every other variable the same path as `rule` does, so its moments are theirs.
+        """
+        if self.rule.is_stationary:
+            return self.rule, np.zeros(len(self.centre), dtype=bool)
+        trends = self.trends()
+        return self.rule.with_states(trends.detrend), trends.inherited
+
+    def mean(self, variable: str) -> float:
+        """A variable's unconditional mean; that of its log, if in `model.logs`; NaN with a unit root."""
+        (row,) = self.rows([variable])
+        if self.detrended[1][row]:
+            warn_of_unit_roots([variable], "a mean")
+            return np.nan
+        return float(self.centre[row] + self._mean_deviations[row])
+
+    @functools.cached_property
+    def _mean_deviations(self) -> np.ndarray:
+        return self.detrended[0].mean()
 
     def risk_term(self, equation: str) -> np.ndarray:
         """What risk adds to the left less the right side of an equation, in each regime, (r,)."""
@@ -108,10 +126,7 @@ class Equilibrium:
         """
         system, rule = self._system, self.rule
         regimes, count = rule.constants.shape
-        dynamic = system.slopes[:, TIMING] != SHOCK
-        equation, column, timing = system.slopes[dynamic].T
-        _, current, lead = stack = np.zeros((3, count, count))
-        stack[timing, equation, column] = self._slopes[dynamic]
+        _, current, lead = system.stacked(self._slopes)
         current[:, rule.states] += lead @ rule.loading
         inverse = np.linalg.inv(np.kron(np.eye(regimes), current) + np.kron(rule.transition, lead))
         sources = {

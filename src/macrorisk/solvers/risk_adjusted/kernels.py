@@ -19,6 +19,7 @@ LAG, CURRENT, LEAD, SHOCK = range(4)
 EQUATION, COLUMN, TIMING = range(3)  # Columns of `slopes`.
 _FIRST, _SECOND = 1, 2  # Those of `curvature` after the equation.
 MAX_ROUNDS = 500  # Enough to gain eleven digits when each round shrinks the error by only 5%.
+_LEEWAY = 100.0  # Of each variable's own tolerance over that of all together.
 
 
 @kernel
@@ -67,7 +68,8 @@ def settle_constants(
 
         c_j = effects @ (risk[:, j] + intercepts) + news @ sum_l transition[j, l] c_l[forward].
 
-    `risk` (equations, r) is filled for the core's equations, which come first.
+    `risk` (equations, r) is filled for the core's equations, which come first. The constants must settle
+    together, and each beside its own variable's moves, so that one in large units hides no other.
     """
     regimes, f, equations = len(transition), len(forward), len(core)
     constants, size = policy.shape[1] - regimes, regimes * f
@@ -110,6 +112,7 @@ def settle_constants(
                     total += system[row, size + j * f + b] * direct[j, forward[b]]
             expected[row] = total
         change = largest = 0.0
+        each_settled = True
         for j in range(regimes):
             for b in range(f):
                 total = 0.0
@@ -118,12 +121,18 @@ def settle_constants(
                 for a in range(equations):
                     direct[j, a] += news[a, b] * total
             for a in range(equations):
-                change += abs(direct[j, a] - policy[core[a], constants + j])
+                moved, own_size = abs(direct[j, a] - policy[core[a], constants + j]), 0.0
+                for column in range(n, policy.shape[1]):
+                    own_size += abs(policy[core[a], column])
+                each_settled = each_settled and moved <= _LEEWAY * tolerance * own_size
+                change += moved
                 largest = max(largest, abs(direct[j, a]))
                 policy[core[a], constants + j] = direct[j, a]
         if not np.isfinite(change):
             return -1
-        if change <= tolerance * largest:
+        together = change <= tolerance * largest
+        # Rounding can keep one of the two tests from ever passing.
+        if (together and each_settled) or (rounds == MAX_ROUNDS and (together or each_settled)):
             return rounds
     return -1
 

@@ -18,8 +18,8 @@ from macrorisk.errors import NoEquilibriumError
 
 Array = np.ndarray
 
-_MAX_DOUBLINGS = 40  # 1e12 quarters: only a unit root outlasts them.
-_ROUNDING = 1e-11  # A loading below this share of its row's largest is a rounded zero.
+_MAX_DOUBLINGS = 37  # 1e11 quarters: only a root within 1e-9 of the unit circle outlasts them.
+_ROUNDING = 1e-11  # A term below this share of a variable's largest is a rounded zero.
 
 
 @dataclass(frozen=True)
@@ -34,8 +34,14 @@ class SwitchingRule:
 
     def restricted_to(self, variables: Sequence[int]) -> "SwitchingRule":
         """The rule for these variables, followed by just the states that they depend on."""
-        size = np.abs(self.loading)
-        uses = size > _ROUNDING * np.maximum(size.max(axis=1, keepdims=True, initial=0.0), 1.0)
+        slopes, direct = np.abs(self.loading), np.abs(self.impacts).max(axis=(0, 2), initial=0.0)
+        sizes = direct = direct + np.abs(self.constants).max(axis=0)
+        for _ in range(len(self.states) + 1):  # Roughly how far each variable moves, in its own units.
+            terms, before = slopes * sizes[self.states], sizes
+            sizes = np.maximum(direct, terms.max(axis=1, initial=0.0))
+            if (sizes <= 100 * before).all():
+                break
+        uses = terms > _ROUNDING * sizes[:, None]
         needed, among_states = uses[list(variables)].any(axis=0), uses[self.states]
         while not np.array_equal(needed, wider := needed | among_states[needed].any(axis=0)):
             needed = wider
@@ -52,6 +58,42 @@ class SwitchingRule:
             self.transition,
         )
 
+    def with_states(self, projection: Array) -> "SwitchingRule":
+        """The rule with n more variables, `projection` (n, n) times the states, which become the states."""
+        count, own = len(self.loading), self.states
+        return SwitchingRule(
+            np.vstack([self.loading, projection @ self.loading[own]]),
+            np.concatenate([self.impacts, projection @ self.impacts[:, own]], axis=1),
+            np.hstack([self.constants, self.constants[:, own] @ projection.T]),
+            count + np.arange(len(own)),
+            self.transition,
+        )
+
+    @cached_property
+    def is_stationary(self) -> bool:
+        """Whether the states have no unit root."""
+        return self._doublings is not None
+
+    @cached_property
+    def _doublings(self) -> int | None:
+        """How often the horizon must double until the states have forgotten their past."""
+        dynamics = self.loading[self.states]
+        with np.errstate(over="ignore", invalid="ignore"):
+            for count in range(_MAX_DOUBLINGS):
+                # Until every chain of lags has run its course, the powers may be small through units alone.
+                if 2**count >= 2 * len(dynamics) and np.vdot(dynamics, dynamics) < 1e-16:
+                    return count
+                dynamics = dynamics @ dynamics
+        return None
+
+    def _require_stationary(self) -> int:
+        if self._doublings is None:
+            raise NoEquilibriumError(
+                "The states have a unit root, so they have no long-run distribution. "
+                "`Equilibrium.detrended` has a rule for the variables that do not inherit it."
+            )
+        return self._doublings
+
     @cached_property
     def ergodic_probabilities(self) -> Array:
         """The long-run share of each regime, (r,)."""
@@ -63,6 +105,7 @@ class SwitchingRule:
 
     def resting_point(self, regime_probabilities: ArrayLike) -> Array:
         """Where the variables settle without shocks if regimes have these probabilities for ever, (v,)."""
+        self._require_stationary()
         constant = np.asarray(regime_probabilities) @ self.constants
         persistence = np.eye(len(self.states)) - self.loading[self.states]
         return self.loading @ np.linalg.solve(persistence, constant[self.states]) + constant
@@ -73,18 +116,16 @@ class SwitchingRule:
 
     def state_moments(self) -> tuple[Array, Array]:
         """Long-run mean (r, n) and covariance (r, n, n) of the states given the current regime."""
-        dynamics, back = self.loading[self.states], self._backward
+        doublings, dynamics, back = self._require_stationary(), self.loading[self.states], self._backward
         regimes, n = len(back), len(dynamics)
         system = np.eye(regimes * n) - (back[:, None, :, None] * dynamics[:, None]).reshape(2 * [regimes * n])
         means = np.linalg.solve(system, self.constants[:, self.states].ravel()).reshape(regimes, n)
         covariances = self._fresh_covariances(self.states, means)
-        for _ in range(_MAX_DOUBLINGS):
-            if np.vdot(dynamics, dynamics) < 1e-16:
-                return means, covariances
+        for _ in range(doublings):
             carried = (dynamics @ covariances @ dynamics.T).reshape(regimes, n * n)
             covariances += (back @ carried).reshape(regimes, n, n)
             dynamics, back = dynamics @ dynamics, back @ back
-        raise NoEquilibriumError("The states have a unit root, so they have no long-run distribution.")
+        return means, covariances
 
     def covariance(self) -> Array:
         """Unconditional covariance of the variables, (v, v)."""

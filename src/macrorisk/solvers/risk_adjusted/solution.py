@@ -13,6 +13,7 @@ from macrorisk.kernels.simd import LANES, broadcast, exp, load, store
 from macrorisk.model.declaration import Model
 from macrorisk.solvers.risk_adjusted.equilibrium import Equilibrium
 from macrorisk.solvers.risk_adjusted.system import system_of
+from macrorisk.solvers.roots import Trends
 from macrorisk.solvers.solution import BLOCK, STEP, Solution
 
 # The step's data are five sizes, each chain's size and thresholds, then a row for each variable.
@@ -90,9 +91,13 @@ class RiskAdjustedSolution(Solution):
         self.diagnostics.update(
             largest_root=float(roots.max(initial=0)), regimes=regimes, rounds=equilibrium.rounds
         )
+        self.jump_persistence = float(np.sort(np.abs(np.linalg.eigvals(rule.transition)))[:-1].max(initial=0))
+
+    def trends(self) -> Trends:
+        return self.equilibrium.trends()
 
     def mean(self, variable: str) -> float:
-        """A variable's unconditional mean; that of its log, if it is in `model.logs`."""
+        """A variable's unconditional mean; that of its log, if in `model.logs`; NaN with a unit root."""
         return self.equilibrium.mean(variable)
 
     def resting_state(self, regime: str) -> np.ndarray:

@@ -109,7 +109,14 @@ def _derivatives(model: Model, residuals: list[Expr]) -> tuple[Table, Table]:
     in_logs = {symbol(name, timing) for name in model.logs for timing in (-1, 0, 1)}
 
     def slope(expr: Expr, by: Expr) -> Expr:
-        return expr.diff(by) * (by if by in in_logs else 1)
+        # SymEngine's derivative of (x/s)^n divides by x, which may be zero. That of a sum's power does not.
+        zero, powers = se.Symbol("_zero"), () if by in in_logs else expr.atoms(se.Pow)
+        as_sums = {
+            power: (power.args[0] + zero) ** power.args[1]
+            for power in powers
+            if power.args[0].is_Mul and by in power.args[0].free_symbols and not power.args[1].is_Number
+        }
+        return expr.xreplace(as_sums).diff(by).xreplace({zero: 0}) * (by if by in in_logs else 1)
 
     slopes: Table = {}
     curvature: Table = {}

@@ -10,14 +10,18 @@ from macrorisk.model.declaration import Model
 from macrorisk.model.local import GENERATORS
 from macrorisk.model.switching import Switching
 from macrorisk.solvers.first_order import first_order_policy
+from macrorisk.solvers.first_order.diagnosis import Names
+from macrorisk.solvers.first_order.units import natural_units
 from macrorisk.solvers.risk_adjusted.kernels import (
+    COLUMN,
     EQUATION,
     LAG,
     LEAD,
     SHOCK,
+    TIMING,
 )
 
-_ROUNDING = 1e-9  # What rounding may leave of a residual, or add to a sum of probabilities.
+_ROUNDING = 1e-9  # What rounding may leave of an equation's terms, or add to a sum of probabilities.
 
 
 class System:
@@ -55,6 +59,11 @@ class System:
         self.core_places = np.ravel_multi_index(
             (timing[in_core], equation[in_core], place[in_core]), self.core_shape
         )
+        self._core_names = Names(model.name, self.labels, [model.variables[k] for k in self.core])
+        # The variable by whose steady state each slope is multiplied to size its term; `count` for none.
+        self._sized_by = np.where(
+            (timing == SHOCK) | np.isin(column, np.flatnonzero(self.in_logs)), count, column
+        )
         ends = np.cumsum([0, len(self.slopes), len(self.curvature), count, count])
         self.parts = [slice(*bounds) for bounds in zip(ends, [*ends[1:], None], strict=True)]
 
@@ -75,10 +84,12 @@ class System:
         values = np.zeros(self.size)
         self.evaluate(point, values)
         parts = [values[part] for part in self.parts]
-        *_, residuals, _ = parts
+        slopes, *_, residuals, _ = parts
+        terms = slopes * np.append(point[-len(residuals) :], 1.0)[self._sized_by]
+        sizes = np.bincount(self.slopes[:, EQUATION], np.abs(terms), len(residuals))
         finite = np.isfinite(values).all() and np.isfinite(point).all()
         positive = (point[-len(self.in_logs) :][self.in_logs] > 0).all()
-        if not (finite and positive and np.abs(residuals).max() < _ROUNDING):
+        if not (finite and positive and (np.abs(residuals) <= _ROUNDING * sizes).all()):
             local.steady_point(parameters)  # slower, but it names the cause
         if not finite:
             raise self.failure("a volatility, transition probability or second derivative is not finite")
@@ -100,8 +111,19 @@ class System:
         stack = np.zeros(self.core_shape)
         stack.flat[self.core_places] = slopes[: len(self.core_places)]
         jacobian = np.hstack([*stack[:SHOCK, :, :size], np.eye(size, size + 1)])
-        responses = first_order_policy(jacobian, self.core_states, self.forward, self.model.name)
+        responses = first_order_policy(jacobian, self.core_states, self.forward, self._core_names)
         return responses, stack[SHOCK, :, : self.regimes * len(self.model.shocks)]
+
+    def stacked(self, slopes: np.ndarray) -> np.ndarray:
+        """A, B and C of all the equations, (3, variables, variables)."""
+        dynamic, count = self.slopes[:, TIMING] != SHOCK, len(self.labels)
+        table, stack = self.slopes[dynamic], np.zeros((3, count, count))
+        stack[table[:, TIMING], table[:, EQUATION], table[:, COLUMN]] = slopes[dynamic]
+        return stack
+
+    def natural_units(self, slopes: np.ndarray) -> np.ndarray:
+        """Those of the variables."""
+        return natural_units(np.hstack(list(self.stacked(slopes)))).variables
 
     def failure(self, cause: str) -> NoEquilibriumError:
         return NoEquilibriumError(f"no equilibrium was found for model {self.model.name!r}: {cause}.")
