@@ -14,6 +14,9 @@ from macrorisk.filters.kalman import reference as plain
 from macrorisk.papers.art2019.model import SMALL
 from macrorisk.solvers import solve
 
+# Data from the linear solution stray beyond the bound.
+pytestmark = pytest.mark.filterwarnings("ignore:i is beyond the bound")
+
 
 def simulated(solution, seed):
     shocks = np.random.default_rng(seed).standard_normal((80, 3, 1))
@@ -76,13 +79,8 @@ def test_the_kernel_agrees_with_its_plain_twin(seed, habit, share, missing):
 
 def test_stochastic_singularity_is_named():
     data = simulated(solve(SMALL, "linear"), 0)
-    with pytest.raises(FilterError, match=r"quarter 1:.*predicts one observable exactly"):
+    with pytest.raises(FilterError, match=r"quarter 1:.*predicts one observable exactly.* pi, inflation"):
         KalmanFilter(replace(SMALL, observables="pi inflation"), data).run()
-
-
-def test_a_unit_root_is_named():
-    with pytest.raises(FilterError, match="unit root"):
-        KalmanFilter(SMALL, simulated(solve(SMALL, "linear"), 0), 0.05).run({"rho_s": 1.0})
 
 
 def test_other_solvers_and_standardized_observables_are_refused():

@@ -144,7 +144,7 @@ def test_bad_requests_are_refused(data):
         particle_filter(solution, data, measurement_error=0)
     with pytest.raises(InputError, match="particles need about"):
         particle_filter(solution, data, particles=10**10)
-    with pytest.raises(DataError, match="one column 'q'"):
+    with pytest.raises(DataError, match="unknown column 'q'"):
         particle_filter(solution, data[["k"]])
 
 

@@ -6,10 +6,12 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from macrorisk.data.user_tables import checked_observables
 from macrorisk.errors import DataError, InputError, unknown_name
 from macrorisk.model.declaration import Model
 
 MeasurementError = float | Mapping[str, float | str] | None
+_POSITION = "position in the table"  # A label that no observable can have.
 
 
 class Measurement:
@@ -21,8 +23,8 @@ class Measurement:
     Attributes:
         model: The model.
         names: The observables.
-        values: (T, n), with NaN where a value is missing.
-        index: The quarters.
+        values: (T, n), oldest first, with NaN where a value is missing.
+        index: The data's own labels of those rows.
     """
 
     def __init__(self, model: Model, data: pd.DataFrame, error: MeasurementError = None) -> None:
@@ -33,8 +35,14 @@ class Measurement:
             raise DataError(
                 f"the data must be a DataFrame with rows, and the columns {', '.join(self.names)}."
             )
-        self.values = np.column_stack([_column(data, name) for name in self.names])
-        self.index = data.index
+        checked = checked_observables(data, self.names)
+        self.values = np.ascontiguousarray(checked[self.names].to_numpy(copy=True))
+        self._quarters, self.index = checked.index, data.index
+        if not checked.index.equals(data.index):  # The rows now have dates, and may have been sorted by them.
+            numbered = checked_observables(
+                data.assign(**{_POSITION: np.arange(len(data))}), [*self.names, _POSITION]
+            )
+            self.index = data.index[numbered[_POSITION].to_numpy(dtype=int)]
         if error is None or isinstance(error, Mapping):
             for name in set(error or ()) - set(self.names):
                 raise InputError(unknown_name("observable", name, self.names))
@@ -59,6 +67,10 @@ class Measurement:
         self._estimated = [
             (k, parameters.index(size)) for k, size in enumerate(sizes) if isinstance(size, str)
         ]
+        if any("max" in text or "min" in text for text in model.equations.values()):
+            from macrorisk.filters.bounds import warn_beyond_bounds  # Here, since it loads SymEngine.
+
+            warn_beyond_bounds(model, self.values, self.sd(model.parameter_vector()), self.quarter)
 
     def sd(self, parameters: np.ndarray) -> np.ndarray:
         """The errors' standard deviations, (n,), some of which may be among the ``parameters``."""
@@ -75,22 +87,8 @@ class Measurement:
 
     def quarter(self, row: int) -> str:
         """A row's name for messages: its date, or its number from 1."""
-        dated = isinstance(self.index, pd.PeriodIndex | pd.DatetimeIndex)
-        return str(self.index[row]) if dated else f"quarter {row + 1}"
-
-
-def _column(data: pd.DataFrame, name: str) -> np.ndarray:
-    found = list(data.columns).count(name)
-    if found != 1:
-        columns = ", ".join(map(str, data.columns))
-        raise DataError(f"the data need one column {name!r} and have {found}; their columns are {columns}.")
-    try:
-        values = data[name].to_numpy(dtype=float, na_value=np.nan)
-    except (TypeError, ValueError) as error:
-        raise DataError(f"column {name!r} holds something other than numbers: {error}") from error
-    if np.isinf(values).any():
-        raise DataError(f"column {name!r} is infinite at {data.index[np.isinf(values).argmax()]}.")
-    return values
+        dated = isinstance(self._quarters, pd.PeriodIndex)
+        return str(self._quarters[row]) if dated else f"quarter {row + 1}"
 
 
 def _check_size(what: str, size: object) -> None:

@@ -1,20 +1,24 @@
 """From a linear solution and data to the Kalman filter's likelihood and tables."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from macrorisk.errors import FilterError, InputError
+from macrorisk.errors import InputError
 from macrorisk.filters.kalman import kernels
+from macrorisk.filters.kalman.diffuse import detrended_covariance, diffuse_start
 from macrorisk.filters.linear_measurement import LinearMeasurement
 from macrorisk.filters.measurement import MeasurementError
 from macrorisk.filters.result import PROBABILITIES, Filtered, Means, check_probabilities, tables
+from macrorisk.filters.singularity import SingularQuarterError, singularity_error
 from macrorisk.model.declaration import Model, Parameters
 from macrorisk.solvers.first_order import LinearSolution, LinearStateSpace, linear_state_space, solve
 
 _NO_ROWS = np.zeros(0, dtype=np.int64)
+_STATIONARY = np.zeros((0, 0))  # The start that the kernel finds for itself.
 
 
 def kalman_filter(
@@ -35,7 +39,9 @@ def kalman_filter(
 
     Returns:
         The log likelihood, and each quarter's states, shocks, variables and observables. All are exact,
-        unless an observable in ``model.logs`` has a measurement error, which draws a warning.
+        unless an observable in ``model.logs`` has a measurement error, which draws a warning. A variable
+        whose trend the data have not revealed has infinite quantiles around a mean that starts at the steady
+        state.
     """
     if not isinstance(solution, LinearSolution):
         raise InputError(
@@ -85,7 +91,8 @@ def _filtered(
         np.sqrt(np.maximum(variances, 0))[:, None],
         ndtri(np.array(probabilities, float))[:, None],
     )
-    quantiles = means[:, None] + spreads * np.where(spreads > 0, scores, 0)
+    moves = (spreads > 0) & (scores != 0)  # Either may be infinite.
+    quantiles = means[:, None] + np.multiply(spreads, scores, where=moves, out=np.zeros(moves.shape))
     values = np.concatenate([means[:, None], quantiles], axis=1)
     lognormal = np.pad(space.in_logs, (0, n_shocks))[rows] & (np.arange(len(rows)) >= n_states)
     values[:, 0, lognormal] += variances[:, lognormal] / 2
@@ -103,22 +110,52 @@ def _run(
     space: LinearStateSpace, measured: LinearMeasurement, policy: np.ndarray, others: np.ndarray
 ) -> tuple[float, np.ndarray, np.ndarray]:
     """The log likelihood, and the moments of the states, the observables and the ``others`` of ``policy``."""
-    states, unconditional = space.states, None
-    if measured.approximate:
-        unconditional = kernels.unconditional_variances(policy, states, measured.rows)
+    unconditional = unconditional_variances(space, measured.rows) if measured.approximate else None
     values, error_sd, log_jacobian = measured.observations(space.point, unconditional)
     by_quarter = error_sd if error_sd.ndim == 2 else error_sd[None]
+    try:
+        value, means, variances = _recursion(space, policy, measured.rows, others, by_quarter, values)
+    except SingularQuarterError as error:
+        again = partial(_recursion, space, policy, measured.rows, _NO_ROWS, by_quarter)
+        raise singularity_error("Kalman", measured, values, error.quarter, again) from None
+    return value + log_jacobian, means, variances
+
+
+def _recursion(
+    space: LinearStateSpace,
+    policy: np.ndarray,
+    observed: np.ndarray,
+    others: np.ndarray,
+    error_sd: np.ndarray,
+    values: np.ndarray,
+) -> tuple[float, np.ndarray, np.ndarray]:
+    """The filter from the stationary distribution, or from a diffuse start if there is none."""
+    states, centre = space.states, space.centre
     failure, value, means, variances = kernels.run_filter(
-        policy, states, measured.rows, others, space.centre, values, by_quarter
+        policy, states, observed, others, centre, values, error_sd, _STATIONARY
     )
     if failure == kernels.UNIT_ROOT:
-        raise FilterError(
-            f"model {space.model.name!r} has a unit root, so the Kalman filter has no stationary "
-            "distribution to start from."
-        )
+        error_sd = np.broadcast_to(error_sd, values.shape)
+        first = diffuse_start(policy, states, observed, space.trends(), values - centre[observed], error_sd)
+        done, rows = len(first.means), np.concatenate([states, observed, others])
+        value, failure = first.log_likelihood, 0
+        if done < len(values):
+            later_sd = error_sd[done:] if (error_sd != error_sd[0]).any() else error_sd[:1]
+            failure, later, means[done:], variances[done:] = kernels.run_filter(
+                policy, states, observed, others, centre, values[done:].copy(), later_sd.copy(), first.state
+            )
+            value, failure = value + later, failure and failure + done
+        means[:done] = first.means[:, rows]
+        if len(others):
+            variances[:done], variances[done:, first.unrevealed[rows]] = first.variances[:, rows], np.inf
     if failure:
-        raise FilterError(
-            f"the Kalman filter failed in {measured.quarter(failure - 1)}: the "
-            "model predicts one observable exactly from the others. Add measurement error or a shock."
-        )
-    return value + log_jacobian, means, variances
+        raise SingularQuarterError(failure - 1)
+    return value, means, variances
+
+
+def unconditional_variances(space: LinearStateSpace, rows: np.ndarray) -> np.ndarray:
+    """Those of some variables; infinite with a unit root."""
+    loading, impact, trends = space.loading[rows], space.impact[rows], space.trends()
+    covariance = detrended_covariance(space.policy, space.states, trends.detrend)
+    variances = ((loading @ covariance) * loading).sum(axis=1) + (impact**2).sum(axis=1)
+    return np.where(trends.inherited[rows], np.inf, variances)

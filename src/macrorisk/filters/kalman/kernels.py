@@ -7,13 +7,13 @@ two kinds are the *joint* rows, whose covariances with all rows are needed. Obse
 
 import numpy as np
 
+from macrorisk.filters.singularity import CANCELLED, SINGULAR
 from macrorisk.kernels.cache import kernel
 from macrorisk.kernels.dense import product
 
 UNIT_ROOT = -1
 _SETTLED = 1e-14  # A relative change in the covariance that is only rounding, so that the gains are reused.
-_SINGULAR = 1e-11  # If earlier observables leave less of one's forecast variance, the rest is rounding.
-_MAX_DOUBLINGS = 40  # 1e12 quarters: only a unit root outlasts them.
+_MAX_DOUBLINGS = 37  # 1e11 quarters: only a root within 1e-9 of the unit circle outlasts them.
 _VANISHED = 1e-9  # What remains of the covariance is of the order of its square.
 
 
@@ -33,11 +33,11 @@ def _system(
 
 
 @kernel
-def _stationary_covariance(loadings: np.ndarray, innovation: np.ndarray) -> tuple[bool, np.ndarray]:
+def stationary_covariance(loadings: np.ndarray, innovation: np.ndarray) -> tuple[bool, np.ndarray]:
     """Solve P = T P T' + Q by doubling, for T and Q the leading square blocks of the arguments."""
     size = loadings.shape[1]
     power, covariance = loadings[:size].copy(), innovation[:size, :size].copy()
-    for _ in range(_MAX_DOUBLINGS):
+    for doubling in range(_MAX_DOUBLINGS):
         addend = product(product(power, covariance), power.T.copy())
         power = product(power, power)
         remaining = 0.0
@@ -45,7 +45,8 @@ def _stationary_covariance(loadings: np.ndarray, innovation: np.ndarray) -> tupl
             for j in range(size):
                 covariance[i, j] += addend[i, j]
                 remaining += abs(power[i, j])
-        if remaining < _VANISHED:
+        # Until every chain of lags has run its course, the power may be small through its units alone.
+        if remaining < _VANISHED and 1 << doubling >= size:
             return True, covariance
     return False, covariance
 
@@ -60,16 +61,6 @@ def _forecast_variance(responses: np.ndarray, covariance: np.ndarray) -> float:
     for k in range(len(covariance), len(responses)):
         total += responses[k] ** 2
     return total
-
-
-@kernel
-def unconditional_variances(policy: np.ndarray, states: np.ndarray, rows: np.ndarray) -> np.ndarray:
-    """Those of some rows of x. With a unit root they are merely large, and `run_filter` reports it."""
-    loadings, innovation = _system(policy, states, len(states), len(states))
-    covariance, variances = _stationary_covariance(loadings, innovation)[1], np.empty(len(rows))
-    for i in range(len(rows)):
-        variances[i] = _forecast_variance(policy[rows[i]], covariance)
-    return variances
 
 
 @kernel
@@ -125,8 +116,12 @@ def run_filter(
     centre: np.ndarray,
     data: np.ndarray,
     error_sd: np.ndarray,
+    start: np.ndarray,
 ) -> tuple[int, float, np.ndarray, np.ndarray]:
     """Filter ``data`` (T, m), whose errors have the s.d. ``error_sd``, (1, m) for all quarters or (T, m).
+
+    ``start`` (states + 2, states) holds the covariance of s(-1), its mean, and the variances before any data.
+    Without rows it stands for the stationary distribution.
 
     Returns the failure (0 for none, UNIT_ROOT, or the quarter counted from 1), the log likelihood, and the
     rows' filtered deviations and variances, (T, rows). Without ``others`` the variances are not computed.
@@ -141,9 +136,21 @@ def run_filter(
         )
     means, variances = np.zeros((n_quarters, n_rows)), np.empty((n_quarters if len(others) else 0, n_rows))
     loadings, innovation = _system(policy, rows, n_states, n_joint)
-    stationary, covariance = _stationary_covariance(loadings, innovation)
-    if not stationary:
-        return UNIT_ROOT, 0.0, means, variances
+    if len(start):
+        covariance = start[:n_states].copy()
+        for i in range(n_rows):
+            for k in range(n_states):
+                means[0, i] += loadings[i, k] * start[n_states, k]
+    else:
+        stationary, covariance = stationary_covariance(loadings, innovation)
+        if not stationary:
+            return UNIT_ROOT, 0.0, means, variances
+    floors = np.empty(n_observed)  # Forecast variances that are only rounding.
+    for m in range(n_observed):
+        terms = CANCELLED * centre[observed[m]] ** 2
+        for k in range(n_states):
+            terms += loadings[n_states + m, k] ** 2 * (start[-1, k] if len(start) else covariance[k, k])
+        floors[m] = CANCELLED * terms
 
     joint, half, forecast_variances = np.empty((n_joint, n_rows)), np.empty(n_states), np.empty(n_joint)
     gains, precisions = np.empty((n_observed, n_rows)), np.empty(n_observed)
@@ -165,7 +172,7 @@ def run_filter(
                     continue
                 own = n_states + m
                 variance = joint[own, own] + error_sd[min(t, len(error_sd) - 1), m] ** 2
-                if not variance > _SINGULAR * forecast_variances[own]:
+                if not variance > SINGULAR * forecast_variances[own] + floors[m]:
                     return t + 1, 0.0, means, variances
                 precisions[m] = 1.0 / variance
                 log_scale += np.log(2.0 * np.pi * variance)

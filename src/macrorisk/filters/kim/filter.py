@@ -1,20 +1,26 @@
 """From a risk-adjusted solution and data to the Kim filter's likelihood and tables."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
 
-from macrorisk.errors import InputError
+from macrorisk.errors import FilterError, InputError
 from macrorisk.filters.kim import recursions
 from macrorisk.filters.kim.recursions import SwitchingStateSpace
 from macrorisk.filters.linear_measurement import LinearMeasurement, Observations
 from macrorisk.filters.measurement import MeasurementError
 from macrorisk.filters.result import Filtered, tables
+from macrorisk.filters.singularity import SingularQuarterError, singularity_error
 from macrorisk.model.declaration import Model, Parameters
 from macrorisk.model.switching import Switching
 from macrorisk.solvers.risk_adjusted import Equilibrium, RiskAdjustedSolution
+from macrorisk.solvers.roots import warn_of_unit_roots
+
+_Result = TypeVar("_Result")
 
 
 @dataclass(frozen=True)
@@ -47,6 +53,7 @@ def kim_filter(
     Returns:
         The log likelihood, each quarter's probabilities of the ``regimes``, and the ``"mean"`` of its
         states, variables, observables and the model's own shocks. A chain's is its expected regime number.
+        No observable may have a unit root. Any other variable with one gets NaN, and a warning.
     """
     if not isinstance(solution, RiskAdjustedSolution):
         raise InputError(
@@ -56,7 +63,7 @@ def kim_filter(
     measured, rule = LinearMeasurement(model, data, measurement_error), equilibrium.rule
     rows = solution.variable_rows([*measured.names, *names])
     system, observed = _system(equilibrium, measured, all_states=True)
-    history = recursions.filter_history(system, observed.values)
+    history = _run(recursions.filter_history, system, observed, measured)
     pairs = history.pair_probabilities
     probabilities = pairs.sum(axis=1)
 
@@ -70,6 +77,9 @@ def kim_filter(
     means, variances = recursions.moments_by_pair(system, observed.values, history, loading, impacts)
     means[..., :n] += equilibrium.centre + rule.constants
     own, in_logs = expected(means), equilibrium.rows(model.logs)
+    trending = np.flatnonzero(equilibrium.detrended[1]).tolist()
+    warn_of_unit_roots([model.variables[row] for row in trending], "a level that the Kim filter can find")
+    own[:, trending] = means[..., trending] = np.nan
     levels = own[:, :n].copy()
     levels[:, in_logs] = expected(np.exp(means[..., in_logs] + variances[..., in_logs] / 2))
     chains = probabilities @ np.array((model.switching or Switching()).regimes, dtype=float)
@@ -90,14 +100,14 @@ def kim_filter(
 def log_likelihood(equilibrium: Equilibrium, measured: LinearMeasurement) -> float:
     """The log likelihood alone, from the solution's matrices."""
     system, observed = _system(equilibrium, measured)
-    return recursions.log_likelihood(system, observed.values) + observed.log_jacobian
+    return _run(recursions.log_likelihood, system, observed, measured) + observed.log_jacobian
 
 
 def smooth(equilibrium: Equilibrium, measured: LinearMeasurement) -> Smoothed:
     """Regimes, observables and shocks given all the data. An observable in logs is exp of its fitted log."""
     model, switching = measured.model, measured.model.switching or Switching()
     system, observed = _system(equilibrium, measured)
-    smoothed = recursions.kim_smoother(system, observed.values)
+    smoothed = _run(recursions.kim_smoother, system, observed, measured)
     smoothed.fitted[:, measured.in_logs] = np.exp(smoothed.fitted[:, measured.in_logs])
     marginals = {
         (name, regime): smoothed.probabilities @ [joint[chain] == index for joint in switching.regimes]
@@ -134,12 +144,34 @@ class KimFilter:
         return smooth(Equilibrium(self.model, self.model.parameter_vector(parameters)), self.measurement)
 
 
+def _run(
+    recursion: Callable[[SwitchingStateSpace, np.ndarray], _Result],
+    system: SwitchingStateSpace,
+    observed: Observations,
+    measured: LinearMeasurement,
+) -> _Result:
+    """The ``recursion`` on the data, with the observables' names in its error."""
+    try:
+        return recursion(system, observed.values)
+    except SingularQuarterError as error:
+        again = partial(recursions.log_likelihood, system)
+        raise singularity_error("Kim", measured, observed.values, error.quarter, again) from None
+
+
 def _system(
     equilibrium: Equilibrium, measured: LinearMeasurement, all_states: bool = False
 ) -> tuple[SwitchingStateSpace, Observations]:
     """The state space of the observables and the states that matter for them, and the data in its units."""
     rows, whole = measured.rows.tolist(), equilibrium.rule
     rule = whole.selected(rows, np.ones(len(whole.states), bool)) if all_states else whole.restricted_to(rows)
+    if not rule.is_stationary:
+        whole, trending = equilibrium.detrended
+        if names := [name for name, row in zip(measured.names, rows, strict=True) if trending[row]]:
+            raise FilterError(
+                f"the Kim filter has no diffuse start, and model {measured.model.name!r} has a unit root in "
+                f"the observed {', '.join(names)}. Observe growth rates, or use the Kalman filter."
+            )
+        rule = whole.selected(rows, np.ones(len(whole.states), bool))
     variances = rule.covariance().diagonal()[: len(rows)] if measured.approximate else None
     observed = measured.observations(equilibrium.point, variances)
     centre = np.zeros(len(rule.loading))

@@ -8,13 +8,12 @@ groups of TILE, so that each instruction serves TILE rows of TILE regimes.
 import numpy as np
 from numpy.typing import NDArray
 
+from macrorisk.filters.singularity import SINGULAR
 from macrorisk.kernels.cache import kernel
 from macrorisk.kernels.simd import TILE, broadcast, load_tile, store_tile, tile_of_column, tile_of_row
 
 Array = NDArray[np.float64]
 
-# A prediction variance below this share of its value before conditioning on the other series is rounding.
-_SINGULAR = 1e-13
 _NEVER = -1e300  # The log of no weight: finite, so that it can be subtracted from minus infinity.
 _FAR_FROM_OVERFLOW = 1e150  # Variances are multiplied up to this size, which spares a log for each.
 
@@ -49,6 +48,7 @@ def recursion(
     log_probabilities: Array,
     observations: Array,
     varying: Array,
+    floors: Array,
     log_densities: Array,
     pairs: Array,
     means: Array,
@@ -57,6 +57,7 @@ def recursion(
     """Fill the last four arrays. Returns the period of a failure, or -1.
 
     ``varying`` (T, m) holds error variances that ``noise`` lacks, and has no rows if there are none.
+    ``floors`` (m,) are forecast variances that are only rounding.
     A Kalman step is the first m columns of an LDL' factorization of the joint law of [y; s]: what remains of
     the state block is the updated covariance, and what remains of the mean's row is the updated mean.
     """
@@ -106,7 +107,8 @@ def recursion(
                     for b in range(m):
                         if not np.isnan(observations[t, b]):
                             variance = columns[g, b, b, lane]
-                            if not variance > _SINGULAR * (predicted[g, b, b, lane] + noise[j, b, b]):
+                            before = predicted[g, b, b, lane] + noise[j, b, b]
+                            if not variance > SINGULAR * before + floors[b]:
                                 return t
                             deviance += columns[g, b, mean_row, lane] ** 2 * inverses[g, b, lane]
                             determinant *= 2 * np.pi * variance

@@ -15,8 +15,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from macrorisk.errors import FilterError, InputError
+from macrorisk.errors import InputError
 from macrorisk.filters.kim.kernels import recursion
+from macrorisk.filters.singularity import CANCELLED, SingularQuarterError
 from macrorisk.kernels.simd import TILE
 
 Array = NDArray[np.float64]
@@ -180,12 +181,11 @@ def _run(system: SwitchingStateSpace, observations: Array, keep_moments: bool) -
     with np.errstate(divide="ignore"):
         logs = np.log(np.ascontiguousarray(system.transition, float)), np.log(system.start_probabilities)
     varying = system.error_sd**2 if system.error_sd.ndim == 2 else np.empty((0, m))
-    failed = recursion(loading, noise, moments, *logs, observations, varying, *result)
+    state_variances = system.start_probabilities @ system.start_covariances.diagonal(axis1=1, axis2=2)
+    floors = CANCELLED * (system.loading[:m] ** 2 @ state_variances)
+    failed = recursion(loading, noise, moments, *logs, observations, varying, floors, *result)
     if failed >= 0:
-        raise FilterError(
-            f"The Kim filter broke down in period {failed + 1}: the observables have no proper density. "
-            "With more observables than shocks, add measurement error."
-        )
+        raise SingularQuarterError(failed)
     return result
 
 

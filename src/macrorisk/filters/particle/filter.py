@@ -16,6 +16,12 @@ from macrorisk.filters.options import PARTICLES
 from macrorisk.filters.particle import kernels
 from macrorisk.filters.particle.kernels import LOG_TERM, RESULT_COLUMNS, SIZE_AFTER, SIZE_BEFORE
 from macrorisk.filters.particle.proposals import System, anticipate
+from macrorisk.filters.particle.start import (
+    SHORTEST_BURN_IN,
+    USUAL_BURN_IN,
+    after_random_quarters,
+    enough_burn_in,
+)
 from macrorisk.filters.result import PROBABILITIES, Filtered, check_probabilities, tables
 from macrorisk.kernels.draws import antithetic, generators
 from macrorisk.solvers.solution import BLOCK, Solution
@@ -26,10 +32,9 @@ _STEERED_BURN_IN = 12  # The last quarters of the burn-in, in which particles pr
 _PASSES = 2  # Of `anticipate`: the second linearizes along a path that already knows the later data.
 _STATE_STEP = 0.1  # Of a difference, in the state's s.d.: far above rounding, and still local.
 _LEAST_SPREAD = 1e-6  # Stands for the s.d. of a state that never moves, relative to its level.
+_ZERO = 1e-15  # A level or an s.d. below this is taken for a rounded zero.
 # The simulation that standardizes observables. Its 164,000 quarters cost as much as one filter's.
 _SCALING_PATHS, _SCALING_QUARTERS = 1024, 160
-# The floor allows for states that persist more away from the steady state; the cap bounds the cost.
-_SHORTEST_BURN_IN, _LONGEST_BURN_IN, _VARIANCE_LEFT = 25, 400, 0.01
 
 
 class DegeneracyWarning(UserWarning):
@@ -79,11 +84,13 @@ class ParticleFilter:
                 "Give one, such as 0.05 of each series' variance."
             )
         _, scattered = solution.paths(
-            solution.steady_state, _fixed_shocks(_SHORTEST_BURN_IN, n_shock, BLOCK), ()
+            solution.steady_state, _fixed_shocks(SHORTEST_BURN_IN, n_shock, BLOCK), ()
         )
-        least = _LEAST_SPREAD * np.maximum(1, np.abs(solution.steady_state))
-        self._state_steps = _STATE_STEP * np.maximum(scattered.std(axis=1), least)
-        self.burn_in = self._enough_burn_in() if burn_in is None else burn_in
+        levels, spreads = np.abs(solution.steady_state), scattered.std(axis=1)
+        moving = spreads > np.maximum(_LEAST_SPREAD * levels, _ZERO)
+        least = _LEAST_SPREAD * np.where(levels > _ZERO, levels, 1.0)
+        self._state_steps = _STATE_STEP * np.where(moving, spreads, least)
+        self.burn_in = self._enough_burn_in if burn_in is None else burn_in
         limits.require_count("burn_in", self.burn_in, 0)
         self.centres, self.scales = self._ergodic_scales()
         seen = np.isfinite(measurement.values)
@@ -94,26 +101,26 @@ class ParticleFilter:
         address, n_variable = solution.compiled_step.address, len(solution.variable_names)
         self._system = System(address, solution.data, n_shock, n_variable, rows, targets, precisions)
 
+    @functools.cached_property
     def _enough_burn_in(self) -> int:
-        solution, steps = self.solution, self._state_steps
-        calm = np.zeros((len(solution.shock_names), len(steps)))
-        up, down = (
-            solution.step(solution.steady_state[:, None] + np.diag(sign * steps), calm)[0] for sign in (1, -1)
-        )
-        root = np.clip(np.abs(np.linalg.eigvals((up - down) / (2 * steps))).max(initial=0), 0.1, 1 - 1e-6)
-        return int(
-            np.clip(math.log(_VARIANCE_LEFT) / (2 * math.log(root)), _SHORTEST_BURN_IN, _LONGEST_BURN_IN)
-        )
+        return enough_burn_in(self.solution, self._state_steps)
 
     def _ergodic_scales(self) -> tuple[np.ndarray, np.ndarray]:
         solution, names = self.solution, self.measurement.names
         centres, scales = np.zeros(len(names)), np.ones(len(names))
         if standardized := solution.model.standardized:
-            settle = min(self._enough_burn_in(), _SCALING_QUARTERS)
+            try:
+                needed = self._enough_burn_in
+            except FilterError as error:
+                raise FilterError(
+                    f"{', '.join(standardized)} cannot be standardized: the model has a unit root, or one "
+                    "too near to it, so an ergodic mean and s.d. cannot be found."
+                ) from error
+            start, settle = solution.steady_state, min(needed, _SCALING_QUARTERS)
+            if needed > USUAL_BURN_IN:
+                start = after_random_quarters(solution, needed, _SCALING_PATHS)
             shocks = _fixed_shocks(2 * _SCALING_QUARTERS, len(solution.shock_names), _SCALING_PATHS)
-            start = solution.paths(
-                solution.steady_state, shocks[_SCALING_QUARTERS - settle : _SCALING_QUARTERS], ()
-            )[1]
+            start = solution.paths(start, shocks[_SCALING_QUARTERS - settle : _SCALING_QUARTERS], ())[1]
             paths = solution.paths(start, shocks[_SCALING_QUARTERS:], standardized)[0]
             places = [names.index(name) for name in standardized]
             centres[places], scales[places] = paths.mean(axis=(0, 2)), paths.std(axis=(0, 2))

@@ -1,0 +1,85 @@
+"""How long particles must run from the steady state, without data, to reach the ergodic distribution."""
+
+import math
+
+import numpy as np
+
+from macrorisk.errors import FilterError
+from macrorisk.kernels.draws import antithetic
+from macrorisk.solvers.first_order import trends_of, unit_root_variables
+from macrorisk.solvers.solution import Solution
+
+# The floor allows for states that persist more away from the steady state.
+SHORTEST_BURN_IN = 25
+USUAL_BURN_IN = 400  # Differences of a nonlinear step are too rough to tell a root that needs longer.
+_LONGEST_BURN_IN = 50_000  # Enough for a root of 0.99995. It bounds the cost.
+_VARIANCE_LEFT = 0.01  # By the slowest root.
+_VARIANCE_MISSING = 0.05  # In any state. Slow roots in a chain fill it up later than each alone.
+
+
+def enough_burn_in(solution: Solution, steps: np.ndarray) -> int:
+    """The quarters that the observables need. ``steps`` (n_state,) are those of finite differences.
+
+    Raises:
+        FilterError: An observable has a unit root, or the burn-in would be too long.
+    """
+    transition, impact = _slopes(solution, steps)
+    quarters = _quarters_for(np.abs(np.linalg.eigvals(transition)).max(initial=0))
+    if quarters > USUAL_BURN_IN:
+        trending = [name for name in unit_root_variables(solution) if name in solution.model.observables]
+        if trending:
+            raise FilterError(
+                "the particle filter has no distribution to start from: a unit root moves the observed "
+                f"{', '.join(trending)}. Observe growth rates, use the Kalman filter, or give burn_in to "
+                "start at the steady state that many quarters before the data."
+            )
+        quarters = max(USUAL_BURN_IN, _quarters_for(trends_of(solution).slowest))
+    quarters = max(quarters, _quarters_for(math.sqrt(solution.jump_persistence)))
+    while quarters <= _LONGEST_BURN_IN and _is_still_spreading(transition, impact, quarters):
+        quarters += quarters // 2
+    if quarters > _LONGEST_BURN_IN:
+        raise FilterError(
+            f"model {solution.model.name!r} is too persistent for the particle filter to reach its ergodic "
+            f"distribution in {_LONGEST_BURN_IN:,} quarters. Use the Kalman filter, or give burn_in to start "
+            "at the steady state that many quarters before the data."
+        )
+    return quarters
+
+
+def after_random_quarters(solution: Solution, quarters: int, paths: int) -> np.ndarray:
+    """The states (n_state, paths) after at least so many quarters, with draws that are always the same."""
+    rng, states = np.random.default_rng(1), solution.steady_state
+    for _ in range(-(-quarters // USUAL_BURN_IN)):
+        states = solution.paths(states, antithetic(rng, USUAL_BURN_IN, len(solution.shock_names), paths), ())[
+            1
+        ]
+    return states
+
+
+def _quarters_for(root: float) -> int:
+    root = min(max(root, 0.1), 1 - 1e-9)
+    return max(SHORTEST_BURN_IN, int(math.log(_VARIANCE_LEFT) / (2 * math.log(root))))
+
+
+def _slopes(solution: Solution, steps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The next state's derivatives by the state and by the shocks, with each state measured in its step."""
+    n_state = len(steps)
+    moves = np.diag(np.concatenate([steps, np.full(len(solution.shock_names), 0.1)]))
+    up, down = (
+        solution.step(solution.steady_state[:, None] + sign * moves[:n_state], sign * moves[n_state:])[0]
+        for sign in (1, -1)
+    )
+    slopes = (up - down) / (2 * steps[:, None])
+    return slopes[:, :n_state], slopes[:, n_state:]
+
+
+def _is_still_spreading(transition: np.ndarray, impact: np.ndarray, quarters: int) -> bool:
+    """Whether a stationary linear system lacks much of some state's variance after these quarters."""
+    if np.abs(np.linalg.eigvals(transition)).max(initial=0) > 1 - 1e-5:
+        return False  # A trend that no observable inherits never stops.
+    power, covariance = transition, impact @ impact.T
+    for _ in range(quarters.bit_length() + 4):
+        power, covariance = power @ power, covariance + power @ covariance @ power.T
+    power = np.linalg.matrix_power(transition, quarters)
+    missing, whole = ((power @ covariance) * power).sum(axis=1), covariance.diagonal()
+    return bool((missing > _VARIANCE_MISSING * whole + 1e-6).any())  # A step is a tenth of an s.d.
