@@ -10,6 +10,7 @@ from macrorisk import Model, likelihood
 from macrorisk.data.quarterly import DataWarning
 from macrorisk.errors import DataError, FilterError
 from macrorisk.filters.measurement import Measurement
+from tests.bounded_models import CORRIDOR
 
 CAPITAL = Model(
     name="capital",
@@ -76,9 +77,16 @@ def test_so_does_a_function_of_the_bounded_variable():
         Measurement(replace(FLOOR, observables="annual"), BELOW)
 
 
+def test_so_do_both_sides_of_a_corridor():
+    for rate in (0.2, 1.7):
+        with pytest.warns(DataWarning, match="rate is beyond the bound of equation 'corridor'"):
+            Measurement(CORRIDOR, pd.DataFrame({"gap": [0.0], "rate": [rate]}))
+
+
 def test_data_at_the_bound_or_within_their_error_do_not():
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         Measurement(FLOOR, BELOW.assign(rate=[0.6, 0.0, float("nan")]))
+        Measurement(CORRIDOR, pd.DataFrame({"gap": 0.0, "rate": [0.5, 1.0, 1.5]}))
         Measurement(FLOOR, BELOW, {"rate": 0.3})
         Measurement(replace(FLOOR, parameters={"least": -0.75}), BELOW)

@@ -6,7 +6,7 @@ from math import comb
 import numpy as np
 import pytest
 
-from macrorisk import Model, girf, solve
+from macrorisk import Grid, Model, Uniform, fevd, girf, moments, solve
 from macrorisk.errors import InputError, NoEquilibriumError
 from macrorisk.solvers.first_order import first_order_policy
 from tests.properties.random_models import CURVED
@@ -124,3 +124,19 @@ def test_a_named_state_means_the_same_under_every_solver(solver, logs, entry):
     assert girf(solution, "supply", state="slump", paths=32).response[0] == pytest.approx(0.05, abs=0.002)
     with pytest.raises(InputError, match="unknown state variable 'q'"):
         solution.state({"q": 1.0})
+
+
+def test_a_global_solution_whose_steady_state_is_at_the_bound_has_moments():
+    model = Model(
+        name="kink",
+        variables="x y v",
+        shocks={"shock": "e"},
+        parameters={},
+        equations={"law": "x = 0.6*x(-1) + 0.8*e", "kink": "y = max(0, x)", "value": "v = y + 0.5*E[v(+1)]"},
+        steady_state={"x": 0, "v": 0},
+        grid=Grid(axes={"x": Uniform(9, 4.0)}),
+    )
+    solution = solve(model, "global")
+    table = moments(solution, variables=["y"], quarters=100, burn_in=20)
+    assert table["mean"][0] == pytest.approx(1 / np.sqrt(2 * np.pi), abs=4 * table.mean_se[0])
+    assert fevd(solution, variables=["y"], paths=256).share.tolist() == [1, 1, 1]

@@ -24,7 +24,7 @@ def warn_beyond_bounds(
     """
     limits = [limit for limit in _limits(model) if limit[1] not in model.standardized]
     try:
-        point = model.local.steady_point(model.parameter_vector()) if limits else np.zeros(0)
+        point = model.local.steady_point(model.parameter_vector(), ties=True) if limits else np.zeros(0)
     except NoEquilibriumError:
         return  # Whatever solves the model next says why.
     for label, name, margin in limits:
@@ -45,6 +45,16 @@ def warn_beyond_bounds(
                 DataWarning,
                 stacklevel=4,
             )
+
+
+def _margins(call: Expr, value: Expr, moving: set[Expr]) -> Iterator[Expr]:
+    """What is never negative if a ``max`` or ``min`` has this ``value``. A corridor has two sides."""
+    for argument in call.args:
+        yield value - argument if call.get_name() == "max" else argument - value
+        if argument in calls(argument, "max", "min"):
+            same_kind = argument.get_name() == call.get_name()
+            if same_kind or not call.args[0].free_symbols & moving:  # Or the other limit could cross it.
+                yield from _margins(argument, value, moving)
 
 
 def _limits(model: Model) -> Iterator[tuple[str, str, Expr]]:
@@ -72,8 +82,7 @@ def _limits(model: Model) -> Iterator[tuple[str, str, Expr]]:
     for label, sides in symbolic.sides.items():
         for call in calls(sides[0] - sides[1], "max", "min"):
             value = if_defined(isolate, *(side.xreplace({call: held}) for side in sides), held)
-            for argument in call.args if value is not None else ():
-                margin = value - argument if call.get_name() == "max" else argument - value
+            for margin in _margins(call, value, moving) if value is not None else ():
                 variables = margin.free_symbols & moving
                 if len(variables) == 1 and not margin.atoms(se.FunctionSymbol):
                     for name, expression in restated(margin, next(iter(variables)), variables):

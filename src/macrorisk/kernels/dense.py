@@ -38,13 +38,11 @@ def eliminate(augmented: np.ndarray, size: int, columns: int) -> float:
 
 
 @kernel
-def product(left: np.ndarray, right: np.ndarray) -> np.ndarray:
-    """Return ``left @ right``."""
-    result = np.empty((left.shape[0], right.shape[1]))
+def multiply(left: np.ndarray, right: np.ndarray, result: np.ndarray) -> None:
+    """Fill ``result`` with ``left @ right``. Allocating it would take as long as the arithmetic."""
     for i in range(left.shape[0]):
         for j in range(right.shape[1]):
             total = 0.0
             for k in range(left.shape[1]):
                 total += left[i, k] * right[k, j]
             result[i, j] = total
-    return result

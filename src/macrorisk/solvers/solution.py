@@ -147,7 +147,7 @@ class Solution:
 
         One that rests at zero, or at a net rate's size, is taken to be computed from numbers near one.
         """
-        point = self.model.local.steady_point(self.model.parameter_vector(self.parameters))
+        point = self.model.local.steady_point(self.model.parameter_vector(self.parameters), ties=True)
         levels = dict(zip(self.model.point_names, np.abs(point), strict=True))
         sizes = np.array([levels.get(name) or 1.0 for name in variables])
         return _ROUNDING * np.where(sizes > _SMALLEST_RATE, np.maximum(sizes, 1.0), sizes)

@@ -9,7 +9,7 @@ import numpy as np
 
 from macrorisk.filters.singularity import CANCELLED, SINGULAR
 from macrorisk.kernels.cache import kernel
-from macrorisk.kernels.dense import product
+from macrorisk.kernels.dense import multiply
 
 UNIT_ROOT = -1
 _SETTLED = 1e-14  # A relative change in the covariance that is only rounding, so that the gains are reused.
@@ -36,15 +36,23 @@ def _system(
 def stationary_covariance(loadings: np.ndarray, innovation: np.ndarray) -> tuple[bool, np.ndarray]:
     """Solve P = T P T' + Q by doubling, for T and Q the leading square blocks of the arguments."""
     size = loadings.shape[1]
-    power, covariance = loadings[:size].copy(), innovation[:size, :size].copy()
+    power, covariance = np.empty((size, size)), np.empty((size, size))
+    squared, half = np.empty((size, size)), np.empty((size, size))
+    for i in range(size):
+        for j in range(size):
+            power[i, j], covariance[i, j] = loadings[i, j], innovation[i, j]
     for doubling in range(_MAX_DOUBLINGS):
-        addend = product(product(power, covariance), power.T.copy())
-        power = product(power, power)
+        multiply(power, covariance, half)
+        multiply(power, power, squared)
         remaining = 0.0
         for i in range(size):
             for j in range(size):
-                covariance[i, j] += addend[i, j]
-                remaining += abs(power[i, j])
+                addend = 0.0
+                for k in range(size):
+                    addend += half[i, k] * power[j, k]
+                covariance[i, j] += addend
+                remaining += abs(squared[i, j])
+        power, squared = squared, power
         # Until every chain of lags has run its course, the power may be small through its units alone.
         if remaining < _VANISHED and 1 << doubling >= size:
             return True, covariance

@@ -21,7 +21,7 @@ import numpy as np
 
 from macrorisk.errors import NoEquilibriumError
 from macrorisk.kernels.cache import kernel
-from macrorisk.kernels.dense import eliminate, product
+from macrorisk.kernels.dense import eliminate, multiply
 from macrorisk.solvers.first_order.diagnosis import Named, Names
 from macrorisk.solvers.first_order.qz import solve_by_qz
 from macrorisk.solvers.first_order.units import Units, natural_units
@@ -57,7 +57,7 @@ def first_order_policy(
     scaled = units.of_jacobian(jacobian)
     expectations = solve_by_qz(scaled, names)[0][np.ix_(forward, states)].copy()
     expectations[np.abs(expectations) < _ROUNDING] = 0.0
-    pivot, policy = _solved(_system_given(scaled, states, forward, expectations))
+    pivot, policy = _policy_given(scaled, states, forward, expectations)
     if not pivot > 0:
         raise NoEquilibriumError(f"model {names.name!r} is singular: it does not pin down every variable.")
     return _in_own_units(policy, units, states, forward)
@@ -77,11 +77,11 @@ def reduce_cyclically(
 
 def _reduce(jacobian: np.ndarray, states: np.ndarray, forward: np.ndarray) -> tuple[float, np.ndarray]:
     """The smallest pivot of all the eliminations, which is zero on any failure, and P."""
-    first, reduced = _solved(_system_given(jacobian, states, forward, np.zeros((len(forward), len(states)))))
+    first, reduced = _policy_given(jacobian, states, forward, np.zeros((len(forward), len(states))))
     if first > 0:
         second, expectations = _doubling(reduced, states, forward)
         if second > 0:
-            third, policy = _solved(_system_given(jacobian, states, forward, expectations))
+            third, policy = _policy_given(jacobian, states, forward, expectations)
             return min(first, second, third), policy
     return 0.0, reduced
 
@@ -92,10 +92,10 @@ def _in_own_units(policy: np.ndarray, units: Units, states: np.ndarray, forward:
 
 
 @kernel
-def _system_given(
+def _policy_given(
     jacobian: np.ndarray, states: np.ndarray, forward: np.ndarray, expectations: np.ndarray
-) -> np.ndarray:
-    """[M N] in M x = N [s(-1), e, u(+1)], when E[f(+1)] = expectations @ s + u(+1)."""
+) -> tuple[float, np.ndarray]:
+    """The smallest pivot and P, from M x = N [s(-1), e, u(+1)], when E[f(+1)] = expectations @ s + u(+1)."""
     n, n_states = len(jacobian), len(states)
     current, lead, shock = n, 2 * n, 3 * n  # Where B, C and D start in the Jacobian.
     n_shocks = jacobian.shape[1] - shock - 1
@@ -112,10 +112,10 @@ def _system_given(
                 system[i, states[j]] += weight * expectations[k, j]
         for j in range(n_shocks):
             system[i, n + n_states + j] = -jacobian[i, shock + j]
-    return system
+    return _solved(system)
 
 
-@kernel
+@_inner
 def _solved(system: np.ndarray) -> tuple[float, np.ndarray]:
     """M's smallest pivot as a share of its column, and the inverse of M times N. [M N] is lost."""
     n, width = system.shape
@@ -172,12 +172,17 @@ def _doubling(reduced: np.ndarray, states: np.ndarray, forward: np.ndarray) -> t
     first_forward = reduced.shape[1] - n_forward
     g, y = _block(reduced, states, zero, n_states), _block(reduced, states, first_forward, n_forward)
     x, f = _block(reduced, forward, zero, n_states), _block(reduced, forward, first_forward, n_forward)
-    system, smallest = np.empty((n_states, 2 * n_states + n_forward)), 1.0
+    width = n_states + n_forward
+    system, smallest = np.empty((n_states, n_states + width)), 1.0
+    yx, yf = np.empty(g.shape), np.empty(y.shape)
+    fx, ff = np.empty(x.shape), np.empty(f.shape)
+    through_f, through_g = np.empty((n_forward, width)), np.empty((n_states, width))
     for doubling in range(_MAX_DOUBLINGS):
         # Until every chain of lags has run its course, G and F may be small through their units alone.
-        if 1 << doubling >= 2 * (n_states + n_forward) and _has_vanished(g) and _has_vanished(f):
+        if 1 << doubling >= 2 * width and _has_vanished(g) and _has_vanished(f):
             return smallest, x
-        yx, yf = product(y, x), product(y, f)
+        multiply(y, x, yx)
+        multiply(y, f, yf)
         for i in range(n_states):
             for j in range(n_states):
                 system[i, j] = (i == j) - yx[i, j]
@@ -189,10 +194,13 @@ def _doubling(reduced: np.ndarray, states: np.ndarray, forward: np.ndarray) -> t
             break
         if pivot < smallest:
             smallest = pivot
-        through_f, through_g = product(product(f, x), solved), product(g, solved)
+        multiply(f, x, fx)
+        multiply(fx, solved, through_f)
+        multiply(g, solved, through_g)
+        multiply(f, f, ff)
+        f, ff = ff, f
         _accumulate(x, through_f, zero)
         _accumulate(y, through_g, n_states)
-        f = product(f, f)
         _accumulate(f, through_f, n_states)
         for i in range(n_states):
             for j in range(n_states):

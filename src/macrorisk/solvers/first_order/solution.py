@@ -8,7 +8,7 @@ from macrorisk.kernels.cache import callback
 from macrorisk.kernels.calling import shifted
 from macrorisk.kernels.simd import LANES, broadcast, exp, load, store
 from macrorisk.model.declaration import Model
-from macrorisk.solvers.first_order.state_space import LinearStateSpace, linear_state_space
+from macrorisk.solvers.first_order.state_space import LinearStateSpace, linear_state_space, state_space_at
 from macrorisk.solvers.roots import Trends
 from macrorisk.solvers.solution import BLOCK, STEP, Solution
 
@@ -70,10 +70,12 @@ class LinearSolution(Solution):
 
 def trends_of(solution: Solution) -> Trends:
     """The unit roots of any solution: its own account of them, or that of its model's first order."""
+    if own := solution.trends():
+        return own
+    # The global solver takes a steady state that is exactly at a bound. Either branch will do here.
     model = solution.model
-    return (
-        solution.trends() or linear_state_space(model, model.parameter_vector(solution.parameters)).trends()
-    )
+    point = model.local.steady_point(model.parameter_vector(solution.parameters), ties=True)
+    return state_space_at(model, point, model.local.jacobian(point)).trends()
 
 
 def unit_root_variables(solution: Solution) -> list[str]:

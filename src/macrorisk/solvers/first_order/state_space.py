@@ -65,8 +65,12 @@ class LinearStateSpace(NamedTuple):
 
 def linear_state_space(model: Model, parameters: np.ndarray) -> LinearStateSpace:
     """Solve ``model`` to first order, ignoring any bound. This is all that a likelihood needs."""
+    return state_space_at(model, *linearize(model, parameters))
+
+
+def state_space_at(model: Model, point: np.ndarray, jacobian: np.ndarray) -> LinearStateSpace:
+    """The same from a steady-state point, and the Jacobian of ``model.local`` there."""
     local = model.local
-    point, jacobian = linearize(model, parameters)
     policy = first_order_policy(jacobian[: len(model.variables)], local.lagged, local.leads, model)
     return LinearStateSpace(model, point, policy[:, : len(local.lagged) + len(model.shocks)].copy())
 
