@@ -214,6 +214,14 @@ def test_an_observable_that_no_shock_moves_is_named():
         InversionFilter(MIXED, MIXED_DATA).run({"per_y": 0.0})
 
 
+@pytest.mark.parametrize(("unit", "size"), [(1.0, 1.0), (1.0, 0.0), (1e20, 1.0), (1e-20, 0.0)])
+def test_so_is_one_that_only_rounding_moves(unit, size):
+    cancelling = "z = per_z*(0.3*y - x - apart*u + (0.1 + 0.2 - 0.3)*x) + (apart - 1)*v"
+    model = replace(MIXED, equations={**MIXED.equations, "z": cancelling})
+    with pytest.raises(FilterError, match="no shock moves z"):
+        InversionFilter(model, MIXED_DATA * [1, 1, size * unit]).run({"per_z": unit})
+
+
 def test_a_declared_measurement_error_is_never_dropped():
     noisy, vector = {"noise": 2.0}, MIXED.parameter_vector({"noise": 2.0})
     for attempt in (

@@ -63,7 +63,7 @@ def test_a_floor_may_bind_in_the_steady_state(solver):
 
 
 @pytest.mark.parametrize("solver", [*LOCAL_SOLVERS, "occbin"])
-@pytest.mark.parametrize(("mean", "floor"), [(0.0, 0.0)])
+@pytest.mark.parametrize(("mean", "floor"), [(0.0, 0.0), (0.3, 0.1 + 0.2)])
 def test_a_tie_is_refused(solver, mean, floor):
     with pytest.raises(NoEquilibriumError, match="exactly at the bound of equation 'floor'"):
         solve(FLOOR, solver, {"mean": mean, "floor": floor})
@@ -151,3 +151,10 @@ def test_the_command_line_says_so(capsys):
     warnings.simplefilter("always")  # pytest restores the filters.
     assert main(["irf", "art2019-small", "--solver", "linear", "--shock", "monetary", "--set", "h=0.7"]) == 0
     assert capsys.readouterr().err.count("ignores the bound") == 1
+
+
+@pytest.mark.parametrize("solver", ["occbin", "global"])
+def test_a_redundant_equation_is_named_beside_a_bound(solver):
+    twice = replace(FLOOR, equations={**FLOOR.equations, "price": "2*rate = 2*notional + floor*E[price(+1)]"})
+    with pytest.raises(NoEquilibriumError, match="one of the equations 'floor', 'price' follows"):
+        solve(replace(twice, grid=replace(FLOOR.grid, unknowns=("price",))), solver)

@@ -71,7 +71,7 @@ def test_where_acceleration_fails_plain_iteration_takes_over(monkeypatch):
 
 
 @settings(derandomize=True, deadline=None, max_examples=25)
-@given(st.lists(st.integers(-3, 3), min_size=6, max_size=6))
+@given(st.lists(st.integers(-12, 12), min_size=6, max_size=6))
 @example([0, 0, 0, 0, -30, 0])
 def test_units_change_neither_the_solution_nor_the_work(exponents):
     factors = dict(zip(SCALED.parameters, 10.0 ** np.array(exponents), strict=False))

@@ -48,7 +48,7 @@ def find_bounded(
     width = policy.shape[1] + 1
     observables, pinned = np.full(MOST_BOUNDS, -1), np.zeros((MOST_BOUNDS, width))
     sides, free, variances = np.zeros(MOST_BOUNDS), np.zeros(MOST_BOUNDS), np.empty(len(rows))
-    steady = _responses(levels, policy, news, conditions, rows, -1)
+    steady = _responses(levels, policy, news, conditions, rows, np.int64(-1))
     for m in range(len(rows)):
         variances[m] = _product(steady[m], steady[m], n_states, width - 1)
     for bound in range(min(MOST_BOUNDS, len(conditions))):

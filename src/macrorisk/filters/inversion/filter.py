@@ -7,6 +7,7 @@ import pandas as pd
 
 from macrorisk.errors import FilterError, InputError, unknown_name
 from macrorisk.filters.inversion import kernels
+from macrorisk.filters.inversion.singularity import collinear, unmoved
 from macrorisk.filters.linear_measurement import observed_rows
 from macrorisk.filters.measurement import Measurement, MeasurementError
 from macrorisk.filters.options import DroppedShock
@@ -28,8 +29,6 @@ _CAUSES = {
     kernels.NO_SHOCKS: "no shocks were found that reproduce the data",
 }
 _NO_ROWS = np.zeros(0, dtype=np.int64)
-_NULL = 1e-7  # A singular value of dy/de, in s.d. of the surprises, that is too small to invert.
-_INVOLVED = 1e-4  # The least weight in a null vector for which an observable or a shock is named.
 
 
 class ExactMeasurement(Measurement):
@@ -123,7 +122,8 @@ class InversionFilter:
 
     def __call__(self, parameters: np.ndarray, seed: int = 0) -> float:
         self._measured.check_exact(parameters)
-        return _run(regimes_of(self.model, parameters, self._horizon), self._measured, _NO_ROWS)[0]
+        regimes = regimes_of(self.model, parameters, self._horizon)
+        return _run(regimes, parameters, self._measured, _NO_ROWS)[0]
 
     def run(self, parameters: Parameters = None) -> Means:
         """The log likelihood, all variables with ``at_bound``, and the shocks, at changed parameters."""
@@ -132,9 +132,12 @@ class InversionFilter:
 
 
 def _filtered(solution: OccBinSolution, measured: ExactMeasurement, names: Sequence[str]) -> Filtered:
-    measured.check_exact(np.array(list(solution.parameters.values())))
+    parameters = np.array(list(solution.parameters.values()))
+    measured.check_exact(parameters)
     rows = solution.variable_rows([*solution.state_names, *measured.names, *names])
-    value, variables, shocks = _run(solution.regimes, measured, np.arange(len(solution.model.variables)))
+    value, variables, shocks = _run(
+        solution.regimes, parameters, measured, np.arange(len(solution.model.variables))
+    )
     values = np.hstack([variables[:, rows], shocks])[:, None]
     groups = {
         "states": solution.state_names,
@@ -146,7 +149,7 @@ def _filtered(solution: OccBinSolution, measured: ExactMeasurement, names: Seque
 
 
 def _run(
-    regimes: Regimes, measured: ExactMeasurement, wanted: np.ndarray
+    regimes: Regimes, parameters: np.ndarray, measured: ExactMeasurement, wanted: np.ndarray
 ) -> tuple[float, np.ndarray, np.ndarray]:
     """The log likelihood, the ``wanted`` variables followed by ``at_bound``, and the shocks."""
     slopes = np.empty((len(measured.rows), len(measured.rows)))
@@ -159,7 +162,11 @@ def _run(
         measured.dropped,
         slopes,
     )
-    if not failure:
+    if failure in (kernels.DOUBTFUL, kernels.NO_SHOCKS, kernels.SINGULAR) and (
+        still := unmoved(measured.model, parameters, regimes, measured.rows)
+    ):
+        raise FilterError(f"the inversion filter failed in {measured.quarter(0)}: {still}.")
+    if failure >= 0:
         return value, variables, shocks
     when = measured.quarter(quarter)
     if failure == kernels.MISSING:
@@ -173,27 +180,8 @@ def _run(
             "zero. Name it with dropped_shock, or with two bounds give that a shock for each observable."
         )
     if failure == kernels.SINGULAR:
-        raise FilterError(f"the inversion filter failed in {when}: {_singularity(measured.model, slopes)}.")
+        raise FilterError(f"the inversion filter failed in {when}: {collinear(measured.model, slopes)}.")
     raise FilterError(f"the inversion filter failed in {when}: {_CAUSES[failure]}.")
-
-
-def _singularity(model: Model, slopes: np.ndarray) -> str:
-    """Words for a singular dy/de, with the observables and shocks that its null vectors involve."""
-    rows, columns = ~np.isnan(slopes).any(axis=1), ~np.isnan(slopes).any(axis=0)
-    left, values, right = np.linalg.svd(slopes[np.ix_(rows, columns)])
-    null = values <= max(_NULL, values[-1])
-    observables = np.array(model.observables)[rows][np.abs(left[:, null]).max(axis=1) > _INVOLVED]
-    shocks = np.array(list(model.shocks))[columns][np.abs(right[null]).max(axis=0) > _INVOLVED]
-    cause = "the shocks do not move the observables independently"
-    if len(values) == 1 and np.isnan(np.diag(slopes)[~rows]).all():
-        return f"{cause}: no shock moves {observables[0]} within the quarter"
-    which = "a combination of " * (len(observables) > 1) + ", ".join(observables)
-    fault = "cannot be told apart" if len(shocks) > 1 else "moves no observable"
-    words = f"{cause}: {which} is known a quarter ahead, and {', '.join(map(repr, shocks.tolist()))} {fault}"
-    if not rows.all():
-        zero = ", ".join(map(repr, np.array(list(model.shocks))[~columns].tolist()))
-        words += f", with {zero} set to zero at the bound. Another dropped_shock may do"
-    return words
 
 
 def _dropped_shocks(model: Model, chosen: DroppedShock) -> np.ndarray:

@@ -9,6 +9,9 @@ from macrorisk.solvers.occbin.regime_search import UNKNOWN, deviation, regime_to
 from macrorisk.solvers.occbin.wedges import MOST_BOUNDS
 
 SINGULAR, NO_SHOCKS, MISSING, UNKNOWN_SHOCK = -3, -4, -5, -6  # Failures, after those of the regime search.
+#: No failure yet, but some observable's surprise may be mere rounding. These two signs of that cost nothing:
+DOUBTFUL = 1
+_FAINT, _ABSURD = 1e-11, -1e10  # its s.d. as a share of the largest variable's, and the log likelihood.
 _TOLERANCE = 1e-9  # On the misses, in s.d. of each observable's surprise: just above rounding.
 _SHORTENING = 0.6  # Of a step that fails to lower the misses, as one may that crosses into other regimes.
 _MAX_TRIALS = 60  # Enough to shorten a step to 1e-13 of its length.
@@ -37,8 +40,8 @@ def invert(
     """The failure, its quarter, the log likelihood, the ``wanted`` variables with ``at_bound``, and shocks.
 
     ``dropped[j, m]`` is the shock that is zero where bound j holds observable m, or -1. If the failure is
-    SINGULAR, ``slopes`` gets dy/de with each y in s.d. of its surprise. A NaN there marks an observable
-    and a shock that have no part in it.
+    SINGULAR, ``slopes`` gets dy/de with each y in s.d. of its surprise. A NaN there marks a dropped
+    observable and its shock.
 
     The observables are piecewise linear in the shocks, so Newton's method from zero ends once a step stays
     within one sequence of regimes. A step that fails to lower the misses is shortened.
@@ -53,12 +56,15 @@ def invert(
     known, zeroed = np.empty(MOST_BOUNDS), np.empty(size, np.int64)  # zeroed: a dropped observable's shock.
     bounded, pinned, sides, free, variances = find_bounded(levels, policy, news, conditions, n_states, rows)
     sd, weights = np.sqrt(variances), np.ones(size)
+    largest, outcome = 0.0, 0
+    for row in range(n):
+        for k in range(n_states, n_states + size):
+            largest = max(largest, abs(policy[row, k]))
     for m in range(size):
-        if not sd[m] > _SMALLEST_PIVOT * _echo(policy, states, rows[m]):
-            for other in range(size):
-                for k in range(size):
-                    slopes[other, k] = np.nan if other == k != m else 0.0
-            return SINGULAR, 0, 0.0, variables, shocks
+        if not sd[m] > 0.0:
+            return NO_SHOCKS, 0, 0.0, variables, shocks
+        if sd[m] < _FAINT * largest:
+            outcome = DOUBTFUL
         if not 1.0 / _WELL_SCALED < sd[m] < _WELL_SCALED:
             weights[m] = 1.0 / sd[m]
 
@@ -148,17 +154,7 @@ def invert(
             following[i] = deviation(states[i], policy, news, inputs, count, binding, wedges)
         for i in range(n_states):
             inputs[i] = following[i]
-    return 0, 0, log_likelihood, variables, shocks
-
-
-@kernel
-def _echo(policy: np.ndarray, states: np.ndarray, row: int) -> float:
-    """How far last quarter's shocks can move a variable: a size beside which its surprise may be rounding."""
-    total = 0.0
-    for i in range(len(states)):
-        for k in range(len(states), policy.shape[1]):
-            total += abs(policy[row, i] * policy[states[i], k])
-    return total
+    return DOUBTFUL if log_likelihood < _ABSURD else outcome, 0, log_likelihood, variables, shocks
 
 
 @kernel

@@ -16,7 +16,7 @@ def linear_guess(space: StateSpace) -> tuple[np.ndarray, Units]:
     jacobian, steady = model.local.jacobian(space.point)[:n], space.point[-n:]
     per_log = np.where([name in model.logs for name in model.variables], steady, 1.0)
     # By QZ, not cyclic reduction: a seeded estimation repeats only while this guess keeps its last bits.
-    transition, impact = solve_by_qz(jacobian, f"model {model.name!r}")
+    transition, impact = solve_by_qz(jacobian, model)
     today = per_log[:, None] * np.hstack([transition / per_log, impact])
     deviations = [space.values[name] - space.steady[name] for name in space.axes]
     widths = np.array([np.abs(values).max() for values in deviations])

@@ -11,7 +11,7 @@ same iteration in plain NumPy.
 """
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
@@ -29,7 +29,9 @@ from macrorisk.solvers.global_solver.solution import GlobalSolution
 from macrorisk.solvers.global_solver.space import StateSpace, check_grid
 from macrorisk.solvers.global_solver.units import Units
 
-_PLAIN_PATIENCE = 100  # After acceleration has failed, plain iteration ends once so many sweeps gain nothing.
+# With a bound a sampler meets many parameters without an equilibrium. So once acceleration has failed, plain
+# iteration ends after this many sweeps that gain nothing.
+_PLAIN_PATIENCE = 100
 
 
 class _Settings(NamedTuple):
@@ -77,15 +79,17 @@ def _search(space: StateSpace, settings: _Settings, start: GlobalSolution | None
     if start is not None:
         guess += nonlinear_part(start, space)
     tolerance, max_sweeps, memory, direct = settings
-    iterations: list[Callable[[Sweep], Outcome]] = [
-        lambda sweep: iterate(sweep, tolerance, max_sweeps, memory),
-        lambda sweep: iterate_plainly(sweep, tolerance, max_sweeps, _PLAIN_PATIENCE if memory else math.inf),
-    ]
+    patience = _PLAIN_PATIENCE if memory and space.facts.BOUNDED else math.inf
     failures, sweeps = [], 0
-    for iteration in iterations if memory else iterations[1:]:
+    for steps in dict.fromkeys([memory, 0]):
+        if sweeps >= max_sweeps:
+            break
         policies = np.concatenate([guess, np.tile(guess[-1], (space.padded_nodes - space.nodes, 1))])
         sweep = Sweep(space, policies, units)
-        outcome = iteration(sweep)
+        if steps:
+            outcome = iterate(sweep, tolerance, max_sweeps, steps)
+        else:
+            outcome = iterate_plainly(sweep, tolerance, max_sweeps - sweeps, patience)
         if direct and not outcome.failure:
             from macrorisk.solvers.global_solver.direct import iterate as iterate_directly
 

@@ -12,7 +12,8 @@ CAUSES = {
 }
 _MAX_GUESSES = 30  # A search that ends takes a few; a longer one is going round in circles.
 _SINGULAR = 1e-13  # The wedges' system has no units, so a smaller pivot is a rounded zero.
-_NO_WEDGES, _GUESSED = range(2)  # Rows of ``paths``: the expected distances without and with the wedges.
+# Rows of ``paths``: the expected distances without and with the wedges, and the greater of two bounds' ones.
+_NO_WEDGES, _GUESSED, _BOTH = range(3)
 #: What is known of today's branch of a bound. The last two have the sign of its distance.
 UNKNOWN, STEADY_BRANCH, OTHER_BRANCH = 0.0, 1.0, -1.0
 
@@ -21,7 +22,7 @@ UNKNOWN, STEADY_BRANCH, OTHER_BRANCH = 0.0, 1.0, -1.0
 def workspace(positions: int, n_shocks: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The ``paths``, ``binding`` and ``wedges`` arguments of `search`, for K H ``positions``."""
     wedges = np.empty((positions, positions + 1 + n_shocks))
-    return np.empty((2, positions)), np.empty(positions, np.int64), wedges
+    return np.empty((3, positions)), np.empty(positions, np.int64), wedges
 
 
 @kernel(fastmath={"contract"}, _nrt=False)
@@ -46,26 +47,36 @@ def search(
     """
     positions, n_wedges = len(feedback), len(conditions)
     for wedge in range(n_wedges):
-        level, path = levels[wedge - n_wedges], paths[_NO_WEDGES, wedge * horizon :]
+        level, first = levels[wedge - n_wedges], np.uint64(wedge * horizon)
         for h in range(horizon):
-            path[h] = level
+            paths[_NO_WEDGES, first + np.uint64(h)] = level
     for i in range(len(inputs)):
         weight = inputs[i]
-        for h in range(positions):
+        for h in range(
+            positions if weight else 0
+        ):  # The inversion filter starts each quarter without shocks.
             paths[_NO_WEDGES, h] += weight * distances[i, h]
     count, current = 0, _NO_WEDGES
     for _ in range(_MAX_GUESSES):
         last_count, count, confirmed, endless = count, 0, True, False
         for wedge in range(n_wedges):
             one, other = conditions[wedge, 0], conditions[wedge, 1]
-            first, second = paths[current, one * horizon :], paths[current, other * horizon :]
-            today = max(known[one] or first[0], known[other] or second[0]) <= 0.0
-            remaining = today - np.int64((first[0] <= 0.0) & (second[0] <= 0.0))
+            row, first = current, np.uint64(one * horizon)
+            if one != other:
+                row, first = _BOTH, np.uint64(0)
+                for h in range(horizon):
+                    paths[row, h] = max(
+                        paths[current, one * horizon + h], paths[current, other * horizon + h]
+                    )
+            today = max(
+                known[one] or paths[current, one * horizon], known[other] or paths[current, other * horizon]
+            )
+            remaining = np.int64(today <= 0.0) - (paths[row, first] <= 0.0)
             for h in range(horizon):
-                remaining += (first[h] <= 0.0) & (second[h] <= 0.0)
+                remaining += paths[row, first + np.uint64(h)] <= 0.0
             h = 0
             while remaining:
-                if (first[h] <= 0.0) & (second[h] <= 0.0) if h else today:
+                if (paths[row, first + np.uint64(h)] if h else today) <= 0.0:
                     confirmed &= binding[count] == wedge * horizon + h
                     binding[count] = wedge * horizon + h
                     count, remaining = count + 1, remaining - 1
@@ -95,7 +106,7 @@ def search(
     return NO_REGIME
 
 
-@kernel(inline="always")
+@kernel(_nrt=False)
 def regime_today(conditions: np.ndarray, horizon: int, count: int, binding: np.ndarray) -> int:
     """A bit for each bound that is on its other branch today, after `search` has returned ``count``."""
     regime = 1 if count > 0 and binding[0] == 0 else 0

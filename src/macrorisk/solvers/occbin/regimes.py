@@ -64,7 +64,7 @@ def regimes_of(model: Model, parameters: np.ndarray, horizon: int = HORIZON) -> 
     count = len(conditions)
     if count > 1:  # A number that is not finite leaves a remainder, and so a further wedge.
         _check_regimes(model, jacobians, count, horizon)
-    solved = first_order_policy(system, local.lagged, local.leads, model.name)
+    solved = first_order_policy(system, local.lagged, local.leads, model)
     policy, news, distances, feedback = _tabulate(solved, local.lagged, local.leads, count, horizon)
     return Regimes(levels, policy, news, distances, feedback, conditions, local.binds_at_rest(point))
 
