@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -32,6 +32,7 @@ _DICTIONARIES = (
     "response_scale",
     "priors",
     "states",
+    "conditional_sd",
 )
 
 
@@ -61,6 +62,8 @@ class Model(EquationSystem):
         grid: Hints for the global solver.
         switching: Markov chains that move some parameters, for the risk-adjusted solver.
         description: One line for listings.
+        conditional_sd: Extra variables of a global solution, each the s.d., given today, of an expression in
+            next quarter's values.
     """
 
     reported: Sequence[str] = ()
@@ -74,6 +77,7 @@ class Model(EquationSystem):
     grid: Grid | None = None
     switching: Switching | None = None
     description: str = ""
+    conditional_sd: Mapping[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         for attribute in _NAME_LISTS:
@@ -86,7 +90,8 @@ class Model(EquationSystem):
         for attribute, kind in (("grid", Grid), ("switching", Switching)):
             if not isinstance(getattr(self, attribute), kind | None):
                 raise ModelError(f"model {self.name!r}: {attribute} must be a macrorisk.{kind.__name__}.")
-        checks.check_declaration(self, self.grid, self.switching)
+        hints = replace(self.grid or Grid({}), conditional_sd=self.all_conditional_sd)
+        checks.check_declaration(self, hints, self.switching)
         self._check_hints()
         self.parameter_vector(self.parameters)
 
@@ -95,6 +100,11 @@ class Model(EquationSystem):
             f"{len(self.variables)} variables, {len(self.shocks)} shocks, {len(self.parameters)} parameters"
         )
         return f"<Model {self.name}: {counts}>"
+
+    @property
+    def all_conditional_sd(self) -> dict[str, str]:
+        """``conditional_sd``, with those that the grid declares."""
+        return {**(self.grid.conditional_sd if self.grid else {}), **self.conditional_sd}
 
     @functools.cached_property
     def symbolic(self) -> SymbolicModel:
@@ -111,7 +121,7 @@ class Model(EquationSystem):
         return LocalKernels(self)
 
     def _check_hints(self) -> None:
-        results = [*self.variables, *(self.grid.conditional_sd if self.grid else ())]
+        results = [*self.variables, *self.all_conditional_sd]
         named_errors = [value for value in self.measurement_error.values() if isinstance(value, str)]
         estimated = [name for name, prior in self.priors.items() if not hasattr(prior, "moment")]
         checks.require_known(
