@@ -18,7 +18,7 @@ from macrorisk.filters import likelihood
 from macrorisk.filters.measurement import Measurement
 from macrorisk.filters.particle import DegeneracyWarning, ParticleFilter, particle_filter
 from macrorisk.filters.particle.kernels import systematic
-from macrorisk.filters.particle.reference import guided_filter
+from macrorisk.filters.particle.reference import defensive_shocks, guided_filter
 from macrorisk.kernels.cache import kernel
 from macrorisk.kernels.simd import LANES, normal_pair, store
 from tests.toy_models import LINEAR, linear_matrices
@@ -98,12 +98,23 @@ def test_the_guided_kernel_agrees_with_its_plain_twin_on_the_same_draws(anticipa
     prepared = ParticleFilter(solution, Measurement(model, sample, 0.05), burn_in=15)
     swarm = prepared._swarm("guided", 128, seed=5)
     noise = the_kernels_noise(swarm.key, 40, 3, 128)
-    plain = guided_filter(solution, prepared._system, prepared._guidance(anticipating), noise, swarm.uniforms)
+    guidance = prepared._guidance(anticipating)
+    plain = guided_filter(solution, prepared._system, guidance, noise, swarm.uniforms, swarm.defenders)
     if anticipating:
         fast = prepared.log_likelihood("guided", 128, 5, warn=False)
     else:
         fast = prepared.filter("guided", 128, 5, (), ()).log_likelihood
     assert fast == pytest.approx(plain + prepared._constant, abs=1e-7, rel=0)
+
+
+def test_a_proposal_that_is_far_too_narrow_leaves_weights_bounded_and_unbiased():
+    noise = np.random.default_rng(0).standard_normal((2, 640_000))
+    root, pull = np.array([[0.1, 0.05], [0.0, 0.3]]), np.full_like(noise, 4.0)
+    shocks, log_ratio = defensive_shocks(noise, root, pull, 5)
+    weights = np.exp(log_ratio)
+    assert 63 < weights.max() <= 64 + 1e-9
+    assert weights.mean() == pytest.approx(1, abs=0.02)
+    assert (weights * shocks**2).mean(axis=1) == pytest.approx([1, 1], abs=0.05)
 
 
 def test_guidance_is_unbiased_where_some_shocks_leave_the_model_undefined():

@@ -145,6 +145,7 @@ class ParticleFilter:
             ancestors=np.empty(blocks * BLOCK, dtype=np.int64),
             key=int(rng.integers(2**63)),
             uniforms=rng.random(len(system.targets)),
+            defenders=rng.integers(BLOCK, size=len(system.targets)),
         )
 
     def _guidance(self, anticipating: bool) -> Guidance:

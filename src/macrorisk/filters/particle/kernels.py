@@ -4,7 +4,7 @@ Particles are held in blocks of BLOCK, laid out as the solution's step wants the
 Random numbers are a function of the seed, the quarter and the particle, so threads do not change them.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import prange
@@ -18,6 +18,7 @@ from macrorisk.kernels.simd import (
     exp,
     largest,
     load,
+    log,
     maximum,
     normal_pair,
     store,
@@ -33,6 +34,12 @@ _NEVER = -1e300  # The log weight of a particle on which the solution is not def
 # Effective shares of particles below which a filter resamples. The guided filter's weights are even enough to
 # skip some quarters, which spares their noise. The papers' filters resample unless all weights are equal.
 RESAMPLE_BELOW, _UNLESS_EQUAL = 0.7, 1 - 1e-9
+# The guided filter's defensive mixture. One particle in a block draws its shocks from their own distribution,
+# which caps the ratio of that to the proposal at BLOCK. So that weights seldom come near the cap, the others
+# among each eighth particle widen their noise. On RT's data 1.4 to 2.3 times do about equally well.
+DEFENDER_SPACING, WIDENING = 8, 1.7
+OWN_SHARE = 1 / BLOCK
+WIDE_SHARE = 1 / DEFENDER_SPACING - OWN_SHARE
 _BLOCKS_A_PIECE = 4  # Blocks that one thread takes at a time, with one allocation of scratch memory.
 # A quarter's results: its term of the log likelihood, and the effective sizes before and after the move.
 LOG_TERM, SIZE_BEFORE, SIZE_AFTER, RESULT_COLUMNS = range(4)
@@ -49,6 +56,7 @@ class Swarm(NamedTuple):
     ancestors: np.ndarray  # (N,)
     key: int
     uniforms: np.ndarray  # (T,): for systematic resampling.
+    defenders: np.ndarray  # (T,): the place in each block of the particle that is not guided.
 
 
 @kernel
@@ -109,6 +117,23 @@ def _look_ahead(
 
 
 @kernel
+def _defend(noise: Any, pulls: Any, root: np.ndarray, unguided: int) -> None:
+    """Give a block's defenders the noise that `_move` turns into draws from the mixture's other parts.
+
+    ``unguided`` is uniform on the block, so that each particle, taken alone, is drawn from the whole mixture.
+    """
+    n_shock = len(root)
+    for k in range(n_shock - 1, -1, -1):  # Solve S (noise - v) = e, where e is the noise as it was drawn.
+        rest = noise[k * BLOCK + unguided]
+        for j in range(k + 1, n_shock):
+            rest -= root[k, j] * (noise[j * BLOCK + unguided] - pulls[j * BLOCK + unguided])
+        noise[k * BLOCK + unguided] = rest / root[k, k] + pulls[k * BLOCK + unguided]
+    for offset in range(DEFENDER_SPACING, BLOCK, DEFENDER_SPACING):
+        for k in range(n_shock):
+            noise[k * BLOCK + (unguided + offset) % BLOCK] *= WIDENING
+
+
+@kernel
 def _move(
     system: System,
     swarm: Swarm,
@@ -147,9 +172,12 @@ def _move(
             first, second = normal_pair(swarm.key, (quarter * n_shock + k) * blocks * BLOCK + place)
             store(noise, k * BLOCK + lane, first)
             store(noise, (k + 1) * BLOCK + lane, second)
-        log_weight = load(swarm.log_weights, place)
-        if guided:
-            log_weight += log_determinant - load(guides, ahead_row * BLOCK + lane)
+    if guided:
+        _defend(noise, guides, root, swarm.defenders[quarter])
+    log_wide_volume = n_shock * np.log(WIDENING)
+    for lane in range(0, BLOCK, LANES):
+        place = block * BLOCK + lane
+        noise_squares, shock_squares = broadcast(0.0), broadcast(0.0)
         for k in range(n_shock):
             draw = load(noise, k * BLOCK + lane)
             shock = draw + fitted[k]
@@ -158,8 +186,17 @@ def _move(
                 for j in range(k, n_shock):
                     shock += root[k, j] * (load(noise, j * BLOCK + lane) - load(guides, j * BLOCK + lane))
             store(shocks, k * BLOCK + lane, shock)
-            log_weight += 0.5 * (draw * draw - shock * shock)
-        store(swarm.log_weights, place, log_weight)
+            noise_squares += draw * draw
+            shock_squares += shock * shock
+        # The log of the proposal's density over the shocks' own.
+        steering = 0.5 * (shock_squares - noise_squares) - log_determinant
+        if guided:
+            wide = steering + 0.5 * (1 - WIDENING**-2) * noise_squares - log_wide_volume
+            top = maximum(maximum(steering, wide), 0.0)
+            mixture = (1 - WIDE_SHARE - OWN_SHARE) * exp(steering - top) + WIDE_SHARE * exp(wide - top)
+            steering = top + log(mixture + OWN_SHARE * exp(0.0 - top))
+            steering += load(guides, ahead_row * BLOCK + lane)
+        store(swarm.log_weights, place, load(swarm.log_weights, place) - steering)
     call(system.address, (system.data, BLOCK, states, shocks, new, variables))
     for lane in range(0, BLOCK, LANES):
         log_weight = load(swarm.log_weights, block * BLOCK + lane)

@@ -3,9 +3,9 @@
 The *misfit* z(s, e) of a state s and shocks e stacks the observables' errors, in standard deviations, and
 the outlook U s' + u, which says how badly the new state s' suits the later data. With z = a + J e, the shocks
 given the data are N(-S v, S S'), where S S' = (I + J'J)^-1 and v = S'J'a, and the data's log density is
--(|a|^2 - |v|^2) / 2 plus a constant. Particles are chosen by that density and moved by that normal. The
-weights then undo both approximations. Unlike the compiled filter, this one needs a solution that is defined
-on every particle.
+-(|a|^2 - |v|^2) / 2 plus a constant. Particles are chosen by that density. Most are moved by that normal,
+and a few *defenders* by a wider one or by the shocks' own distribution. The weights then undo both steps.
+Unlike the compiled filter, this one needs a solution that is defined on every particle.
 """
 
 from collections.abc import Callable
@@ -14,9 +14,15 @@ from functools import partial
 import numpy as np
 from scipy.special import logsumexp
 
-from macrorisk.filters.particle.kernels import RESAMPLE_BELOW
+from macrorisk.filters.particle.kernels import (
+    DEFENDER_SPACING,
+    OWN_SHARE,
+    RESAMPLE_BELOW,
+    WIDE_SHARE,
+    WIDENING,
+)
 from macrorisk.filters.particle.proposals import GAUSS_NEWTON_STEPS, SHOCK_STEP, SMALL_GAIN, System
-from macrorisk.solvers.solution import Solution
+from macrorisk.solvers.solution import BLOCK, Solution
 
 
 def guided_filter(
@@ -25,11 +31,13 @@ def guided_filter(
     guidance: tuple[int, np.ndarray, np.ndarray],
     noise: np.ndarray,
     uniforms: np.ndarray,
+    defenders: np.ndarray,
 ) -> float:
     """The log likelihood without its normal constant, from N(0, 1) ``noise`` (T, shocks, particles).
 
     ``system`` has the data, and ``uniforms`` (T,) are for resampling. ``guidance`` is the first quarter to
     steer, each quarter's outlook [U u], which may have no rows, and the shocks at which each fit starts.
+    ``defenders`` (T,) is the place, in each block of particles, of the one that is not guided.
     """
     first, outlooks, guesses = guidance
     quarters, n_shock, count = noise.shape
@@ -58,15 +66,37 @@ def guided_filter(
             log_weights[:] = 0
 
         # Move, and weigh by the densities of the shocks and the data over those that steered.
-        shocks = root @ (noise[t] - pull[:, ancestors])
+        shocks, log_ratio = noise[t], np.zeros(count)
+        if t >= first:
+            shocks, log_ratio = defensive_shocks(noise[t], root, pull[:, ancestors], defenders[t])
         errors = misfit(t, states[:, ancestors], shocks)[: len(system.rows)]
         states = solution.step(states[:, ancestors], shocks)[0]
-        log_weights -= ((shocks**2).sum(axis=0) + (errors**2).sum(axis=0)) / 2
-        log_weights -= ahead[ancestors] - (noise[t] ** 2).sum(axis=0) / 2 - np.log(np.diag(root)).sum()
+        log_weights += log_ratio - (errors**2).sum(axis=0) / 2 - ahead[ancestors]
         after = logsumexp(log_weights) - np.log(count)
         log_weights -= after
         log_likelihood += before + after
     return float(log_likelihood)
+
+
+def defensive_shocks(
+    noise: np.ndarray, root: np.ndarray, pull: np.ndarray, unguided: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Shocks (shocks, particles) from the mixture of N(-S v, S S'), a wider normal and N(0, I).
+
+    With them comes the log of N(0, I) over the mixture's density, which cannot exceed -log(OWN_SHARE).
+    """
+    place = (np.arange(noise.shape[1]) - unguided) % BLOCK
+    widened = np.where(place % DEFENDER_SPACING == 0, WIDENING, 1.0) * noise
+    shocks = np.where(place == 0, noise, root @ (widened - pull))
+
+    def log_normal(scale: np.ndarray, deviations: np.ndarray) -> np.ndarray:
+        squares = (np.linalg.solve(scale, deviations) ** 2).sum(axis=0)
+        return np.asarray(-squares / 2 - np.log(np.diag(scale)).sum())
+
+    own, deviations = log_normal(np.eye(len(root)), shocks), shocks + root @ pull
+    parts = [own, log_normal(WIDENING * root, deviations), log_normal(root, deviations)]
+    shares = np.array([[OWN_SHARE], [WIDE_SHARE], [1 - OWN_SHARE - WIDE_SHARE]])
+    return shocks, own - logsumexp(parts, axis=0, b=shares)
 
 
 def fit_shocks(
