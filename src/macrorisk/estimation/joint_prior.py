@@ -1,5 +1,6 @@
 """The joint prior of the estimated parameters, and the unbounded coordinates in which samplers move."""
 
+import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -9,14 +10,17 @@ from macrorisk.estimation.priors import Prior, log_density_terms
 from macrorisk.model.grid import Uniform
 
 _REDRAWS, _SMALLEST_BATCH = 1000, 100  # Orderings must leave about one draw in a thousand.
+_DRAWS_FOR_ORDERINGS = 200_000  # They give the log of a probability of a half to 0.002.
 _LARGEST_LOG = 300.0  # exp(300) can still be squared without overflow.
 
 
 class JointPrior:
     """Independent priors, cut down to the orderings that they declare. Arrays are (points, parameters).
 
-    The coordinate of a parameter x is x itself if it is unbounded, the log distance to its bound if it has
-    one, and ``log((x - lower) / (upper - x))`` if it has two.
+    The coordinate of a parameter x follows its family's domain: x itself on the whole line, the log distance
+    to one end, or ``log((x - lower) / (upper - x))`` between two. A truncation, or the end of a flat prior,
+    is not mapped away: the density is positive there, and a log would stretch it into a long, skewed tail.
+    Points beyond it are rejected before any likelihood is spent on them.
     """
 
     def __init__(self, priors: Mapping[str, Prior]) -> None:
@@ -38,12 +42,14 @@ class JointPrior:
                     raise InputError(unknown_name("estimated parameter", prior.above, priors))
                 self._orderings.append((index, self.names.index(prior.above)))
         self.lower, self.upper = np.array([prior.support for prior in self.marginals]).T
-        has_lower, has_upper = np.isfinite(self.lower), np.isfinite(self.upper)
-        self._two = np.flatnonzero(has_lower & has_upper)
-        self._width = (self.upper - self.lower)[self._two]
-        self._one = np.flatnonzero(has_lower ^ has_upper)
-        self._bound = np.where(has_lower, self.lower, self.upper)[self._one]
-        self._side = np.where(has_lower, 1.0, -1.0)[self._one]
+        start, end = np.array([prior.domain for prior in self.marginals]).T
+        has_start, has_end = np.isfinite(start), np.isfinite(end)
+        self._two = np.flatnonzero(has_start & has_end)
+        self._start, self._end = start[self._two], end[self._two]
+        self._width = self._end - self._start
+        self._one = np.flatnonzero(has_start ^ has_end)
+        self._bound = np.where(has_start, start, end)[self._one]
+        self._side = np.where(has_start, 1.0, -1.0)[self._one]
         self._coefficients = np.array([prior.coefficients for prior in self.marginals]).T
         self._means = np.array([prior.mean for prior in self.marginals])
 
@@ -65,6 +71,16 @@ class JointPrior:
         terms = log_density_terms(np.where(allowed[:, None], points, self._means), self._coefficients)
         return np.where(allowed, terms.sum(axis=1), -np.inf)
 
+    def log_ordered_share(self) -> float:
+        """The log probability of the orderings under the independent priors, from draws that never vary."""
+        if not self._orderings:
+            return 0.0
+        rng = np.random.default_rng(0)
+        involved = sorted({index for pair in self._orderings for index in pair})
+        draws = {index: self.marginals[index].draw(rng, _DRAWS_FOR_ORDERINGS) for index in involved}
+        ordered = np.all([draws[high] > draws[low] for high, low in self._orderings], axis=0)
+        return math.log(max(int(ordered.sum()), 1) / _DRAWS_FOR_ORDERINGS)
+
     def draw(self, rng: np.random.Generator, count: int) -> np.ndarray:
         """``count`` independent draws."""
         kept = np.empty((0, self.size))
@@ -82,7 +98,7 @@ class JointPrior:
         coordinates = np.array(points, dtype=float)
         coordinates[:, self._one] = np.log(self._side * (points[:, self._one] - self._bound))
         inner = points[:, self._two]
-        coordinates[:, self._two] = np.log((inner - self.lower[self._two]) / (self.upper[self._two] - inner))
+        coordinates[:, self._two] = np.log((inner - self._start) / (self._end - inner))
         return coordinates
 
     def from_coordinates(self, coordinates: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -91,5 +107,5 @@ class JointPrior:
         one, two = coordinates[:, self._one], coordinates[:, self._two]
         log_share = -np.logaddexp(0.0, -two)
         points[:, self._one] = self._bound + self._side * np.exp(np.minimum(one, _LARGEST_LOG))
-        points[:, self._two] = self.lower[self._two] + self._width * np.exp(log_share)
+        points[:, self._two] = self._start + self._width * np.exp(log_share)
         return points, one.sum(axis=1) + (np.log(self._width) + 2 * log_share - two).sum(axis=1)

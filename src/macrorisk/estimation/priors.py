@@ -30,7 +30,9 @@ _SMALLEST_MASS = 1e-4  # draws are made by rejection, so bounds must leave at le
 class Coefficients(NamedTuple):
     """Every family's log density has one form, so a joint prior is evaluated without a loop over parameters:
 
-    ``constant + on_log * log(x) + on_log_complement * log(1 - x) - rate * (x - centre)^power``.
+    ``constant + on_log * log(x) + on_log_complement * log(1 - x) - rate * (x - centre)^power``,
+
+    with x measured from ``origin`` in units of ``width``.
     """
 
     constant: float
@@ -39,11 +41,14 @@ class Coefficients(NamedTuple):
     rate: float = 0.0
     centre: float = 0.0
     power: float = 0.0
+    origin: float = 0.0
+    width: float = 1.0
 
 
 def log_density_terms(x: np.ndarray, coefficients: np.ndarray) -> np.ndarray:
     """Log densities at ``x`` inside the support, for :class:`Coefficients` stacked along the first axis."""
-    constant, on_log, on_log_complement, rate, centre, power = coefficients
+    constant, on_log, on_log_complement, rate, centre, power, origin, width = coefficients
+    x = (x - origin) / width
     with np.errstate(over="ignore"):
         return np.asarray(
             constant
@@ -80,6 +85,11 @@ class Prior(ABC):
             raise InputError(f"the s.d. of a {self.family} prior must be {needs}: {self.sd}.")
         if not (self.lower < self.upper and self.support[0] < self.support[1]):
             raise InputError(f"the bounds ({self.lower}, {self.upper}) leave a {self.family} prior empty.")
+
+    @property
+    def domain(self) -> tuple[float, float]:
+        """The support before truncation."""
+        return self._domain
 
     @property
     def support(self) -> tuple[float, float]:
