@@ -109,5 +109,6 @@ def solve(model: Model, solver: str | None = None, parameters: Parameters = None
     package, _, implied = SOLVERS[name]
     vector = model.parameter_vector(parameters)
     solution: Solution = importlib.import_module(package).solve(model, vector, **implied, **options)
+    solution.solver, solution.options = name, options
     warn_if_ignored(model, name)
     return solution

@@ -12,6 +12,7 @@ may be computed or ignored. ``shocks`` are independent N(0, 1).
 
 import math
 from collections.abc import Mapping, Sequence
+from html import escape
 from typing import Any
 
 import numpy as np
@@ -43,6 +44,7 @@ class Solution:
         state_names, shock_names, variable_names: The rows of the step's arrays.
         steady_state: The state at the deterministic steady state, (n_state,).
         diagnostics: Numbers that the solver reports on its work and accuracy.
+        solver, options: The name and the options that `macrorisk.solve` was given. None if it was not used.
         jump_persistence: The share of a discrete state's past that lasts a quarter. No slope shows it.
     """
 
@@ -69,9 +71,22 @@ class Solution:
         self.compiled_step = compiled_step
         self.data = np.ascontiguousarray(data, dtype=float)
         self.diagnostics: dict[str, float] = {}
+        self.solver: str | None = None
+        self.options: dict[str, Any] = {}
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} of {self.model.name}: states {', '.join(self.state_names) or 'none'}>"
+
+    def _repr_html_(self) -> str:
+        """For a notebook."""
+        title = f"The {self.solver or type(self).__name__} solution of {self.model.name}"
+        names = {"States": self.state_names, "Shocks": self.shock_names, "Variables": self.reported()}
+        rows = {key: ", ".join(values) or "none" for key, values in names.items()}
+        rows["Parameters"] = ", ".join(f"{name} = {value:.6g}" for name, value in self.parameters.items())
+        rows |= {name.replace("_", " ").capitalize(): f"{x:.6g}" for name, x in self.diagnostics.items()}
+        cell = '<{0} style="text-align: left">{1}</{0}>'.format
+        cells = (cell("th", escape(key)) + cell("td", escape(text)) for key, text in rows.items())
+        return f"<table><caption>{escape(title)}</caption><tr>{'</tr><tr>'.join(cells)}</tr></table>"
 
     def reported(self, variables: Sequence[str] | None = None) -> list[str]:
         """The given variables, or those of the model's ``reported`` that this solution has, or all."""
@@ -158,12 +173,17 @@ class Solution:
         return next_states, variables[0]
 
     def paths(
-        self, start: np.ndarray, shocks: np.ndarray, variables: Sequence[str] | None = None
+        self,
+        start: np.ndarray,
+        shocks: np.ndarray,
+        variables: Sequence[str] | None = None,
+        *,
+        strict: bool = True,
     ) -> tuple[np.ndarray, np.ndarray]:
         """Variables (T, n_variable, n) and final states (n_state, n) along shocks (T, n_shock, n).
 
         ``start`` is one state for all paths, or one a column. A path that leaves the region where the
-        solution is defined raises :class:`NoEquilibriumError`.
+        solution is defined raises :class:`NoEquilibriumError`, or if not ``strict`` is not finite from there.
         """
         shocks = np.ascontiguousarray(shocks, dtype=float)
         start = np.asarray(start, dtype=float)
@@ -185,7 +205,7 @@ class Solution:
         failures = _advance(
             self.compiled_step.address, self.data, len(self.variable_names), states, shocks, rows, out
         )
-        if failures or not np.isfinite(states).all():
+        if strict and (failures or not np.isfinite(states).all()):
             raise NoEquilibriumError(self._breakdown(out, rows))
         return out, states
 
