@@ -109,6 +109,7 @@ def solve(model: Model, solver: str | None = None, parameters: Parameters = None
     package, _, implied = SOLVERS[name]
     vector = model.parameter_vector(parameters)
     solution: Solution = importlib.import_module(package).solve(model, vector, **implied, **options)
+    options.pop("start", None)  # Or each warm start would keep all earlier solutions in memory.
     solution.solver, solution.options = name, options
     warn_if_ignored(model, name)
     return solution

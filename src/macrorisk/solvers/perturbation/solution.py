@@ -51,7 +51,12 @@ class PerturbationSolution(Solution):
             self.diagnostics["iterations"] = risky.iterations
 
     def paths(
-        self, start: np.ndarray, shocks: np.ndarray, variables: Sequence[str] | None = None
+        self,
+        start: np.ndarray,
+        shocks: np.ndarray,
+        variables: Sequence[str] | None = None,
+        *,
+        strict: bool = True,
     ) -> tuple[np.ndarray, np.ndarray]:
         """As for any solution. A single path is computed many periods at a time, which is faster."""
         single = np.shape(shocks)[1:] == (len(self.shock_names), 1) and len(shocks) > 0
@@ -60,7 +65,7 @@ class PerturbationSolution(Solution):
             final, values = self.stepper.levels(np.ravel(start), np.asarray(shocks)[:, :, 0], rows)
             if np.isfinite(values.sum() + final.sum()):
                 return values.T[:, :, None], final[:, None]
-        return super().paths(start, shocks, variables)
+        return super().paths(start, shocks, variables, strict=strict)
 
     def means(self, variables: Sequence[str] | None = None) -> np.ndarray:
         """The unconditional means, in closed form. A variable with a unit root gets NaN, and a warning."""
