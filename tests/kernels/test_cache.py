@@ -7,11 +7,12 @@ import numba
 
 SCRIPT = """
 from tests.toy_models import LINEAR
+from macrorisk.kernels.interpreter import run
 import numpy as np
 point = np.zeros(8)
 point[:4] = LINEAR.parameter_vector()
 LINEAR.local.fill_point(point)
-print(round(point[5], 9), sum(LINEAR.local.fill_point.stats.cache_hits.values()))
+print(round(point[5], 9), sum(run.stats.cache_hits.values()))
 """
 
 

@@ -15,9 +15,7 @@ from tests.toy_models import GROWTH, LINEAR
     ("equation", "message"),
     [
         ("q = 1 + k + betta*E[q(+1)]", "equation 'price'.*'betta'.*Did you mean 'beta'"),
-        ("q = 1 + k + beta*E[q(+2)]", "equation 'price'.*span one quarter"),
-        ("q = 1 + E[exp(k(+2))]", r"whole term.*later = E\[exp\(k\(\+1\)\)\].*lose that term's risk"),
-        ("q = 1 + k(-3)", r"earlier = k\(-1\)"),
+        ("q = 1 + k(-3000)", "equation 'price'.*limit of a lead or lag is 1,000"),
         ("q = 1 + k + beta(+1)*q", "equation 'price'.*'beta' a lead or lag"),
         ("q + 1", "equation 'price' needs exactly one '='"),
         ("q = (1 + k", "equation 'price' cannot be read"),

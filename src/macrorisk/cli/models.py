@@ -16,7 +16,7 @@ def run(arguments: Namespace) -> Any:
 
     if arguments.model is None:
         rows = [
-            (name, model.solver, len(model.variables), len(model.shocks), model.description)
+            (name, model.solver, len(model.declared_variables), len(model.shocks), model.description)
             for name, model in bundled_models().items()
         ]
         return pd.DataFrame(rows, columns=["model", "solver", "variables", "shocks", "description"])
@@ -24,7 +24,7 @@ def run(arguments: Namespace) -> Any:
     names = {
         "shock": model.shocks,
         "reported variable": model.reported,
-        "other variable": [name for name in model.variables if name not in model.reported],
+        "other variable": [name for name in model.declared_variables if name not in model.reported],
         "observable": model.observables,
         "state": model.states,
     }

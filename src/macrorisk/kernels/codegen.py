@@ -18,7 +18,7 @@ Expr = Any
 
 HEADER = """\
 from macrorisk.kernels.cache import callback, kernel
-from macrorisk.kernels.simd import absolute, exp, log, maximum, minimum, sqrt, where_less
+from macrorisk.kernels.simd import absolute, erf, exp, log, maximum, minimum, sqrt, where_less
 """
 _EXP, _SQRT, _WHERE_LESS = se.Function("exp"), se.Function("sqrt"), se.Function("where_less")
 _PRINTED = {"max": "maximum", "min": "minimum"}
@@ -39,6 +39,22 @@ def tuple_of(items: Iterable[str]) -> str:
 
 def where_less(a: Expr, b: Expr, if_less: Expr, otherwise: Expr) -> Expr:
     return _WHERE_LESS(a, b, if_less, otherwise)
+
+
+def sign(x: Expr) -> Expr:
+    """-1, 0 or 1. Unlike its own sign function, SymEngine differentiates this one, to zero."""
+    return se.Piecewise((-1, x < 0), (1, x > 0), (0, True))
+
+
+def sign_argument(piecewise: Expr) -> Expr:
+    """The x in `sign` or in a derivative of it."""
+    return piecewise.args[1].args[0]
+
+
+def sign_as_choices(piecewise: Expr) -> Expr:
+    """The same by `where_less`."""
+    x, (below, _, above, _, at_zero, _) = sign_argument(piecewise), piecewise.args
+    return at_zero if below == above == at_zero else where_less(x, 0, below, where_less(0, x, above, at_zero))
 
 
 def _is_general_power(expr: Expr) -> bool:
@@ -131,6 +147,9 @@ class Program:
                 slopes = self.tangent(bound, seed), self.tangent(value, seed)
                 order = (value, bound) if name == "max" else (bound, value)
                 return slopes[0] if slopes[0] == slopes[1] else where_less(*order, *slopes)
+            if name == "where_less":
+                slopes = self.tangent(definition.args[2], seed), self.tangent(definition.args[3], seed)
+                return slopes[0] if slopes[0] == slopes[1] else where_less(first, definition.args[1], *slopes)
             partials = {first: {"exp": local, "sqrt": 1 / (2 * local)}[name]}
         elif definition is not None:
             partials = {symbol: definition.diff(symbol) for symbol in definition.free_symbols}
@@ -144,7 +163,11 @@ class Program:
             return self._sum(expr)
         if isinstance(expr, se.Mul | se.Pow):
             return self._product(expr)
+        if isinstance(expr, se.Piecewise):
+            return self.value(sign_as_choices(expr))
         arguments = [self.value(argument) for argument in expr.args]
+        if isinstance(expr, se.erf):
+            return self._assign(se.erf(arguments[0]), f"erf({self.text(arguments[0])})")
         if isinstance(expr, se.log):
             inner = self._definitions.get(arguments[0])
             if isinstance(inner, se.FunctionSymbol) and inner.get_name() == "exp":

@@ -26,6 +26,7 @@ class _Text(NamedTuple):
     plain: Collection[str]
     timed: Collection[str] = ()
     in_equation: bool = False
+    rewritten: bool = False
 
 
 def check_declaration(model: EquationSystem, grid: Grid | None, switching: Switching | None) -> None:
@@ -34,18 +35,22 @@ def check_declaration(model: EquationSystem, grid: Grid | None, switching: Switc
     _check_names(model, grid)
     require_known(
         model,
-        ("variable in logs", model.logs, model.variables),
-        ("variable in guess", model.guess, model.variables),
+        ("variable in logs", model.logs, model.declared_variables),
+        ("variable in guess", model.guess, model.declared_variables),
     )
     require_numbers(model, "guess", model.guess)
+    _check_shocks(model)
     _check_grid(model, grid)
     _check_switching(model, switching)
 
     texts = [*_equation_texts(model, grid), *_other_texts(model, grid, switching)]
     in_equations: set[str] = set()
     used = {name for chain in switching.chains.values() for name in chain.volatilities}
-    for text, where, plain, timed, in_equation in texts:
-        found = syntax.check(text, where, plain, timed, expectations=in_equation, declared=model.symbol_names)
+    declared = frozenset(model.written_names)
+    for text, where, plain, timed, in_equation, rewritten in texts:
+        found = syntax.check(
+            text, where, plain, timed, expectations=in_equation, rewritten=rewritten, declared=declared
+        )
         (in_equations if in_equation else used).update(name for name, _ in found)
     _check_spellings(model, (each.text for each in texts))
     _check_count(model, in_equations)
@@ -70,7 +75,7 @@ def require_numbers(model: EquationSystem, field: str, values: Mapping[str, obje
 
 
 def _check_names(model: EquationSystem, grid: Grid) -> None:
-    declared = [*model.declared_names, *model.shocks.values(), *grid.conditional_sd]
+    declared = [*model.written_names, *grid.conditional_sd]
     for name in declared:
         if not names.is_name(name) or name.startswith("_"):
             raise ModelError(
@@ -86,6 +91,25 @@ def _check_names(model: EquationSystem, grid: Grid) -> None:
         raise ModelError(f"model {model.name!r} declares no shock.")
 
 
+def _check_shocks(model: EquationSystem) -> None:
+    pairs = model.correlations
+    for pair in pairs:
+        if not isinstance(pair, tuple) or len(pair) != 2 or pair[0] == pair[1] or pair[::-1] in pairs:
+            raise ModelError(
+                f"model {model.name!r}: correlations needs each pair of two shocks once, as in "
+                f"{{('demand', 'supply'): 0.5}}, not {pair!r}."
+            )
+    require_known(
+        model,
+        ("shock in shock_sd", model.shock_sd, model.shocks),
+        ("shock in correlations", [shock for pair in pairs for shock in pair], model.shocks),
+    )
+    for name, value in model.shock_sd.items():
+        if isinstance(value, Real) and value < 0:
+            raise ModelError(f"model {model.name!r}: shock_sd[{name!r}] is negative.")
+    require_numbers(model, "settings", {"steady_state_tolerance": model.steady_state_tolerance})
+
+
 def _check_grid(model: EquationSystem, grid: Grid) -> None:
     for name, axis in grid.axes.items():
         if not isinstance(axis, Axis):
@@ -96,10 +120,10 @@ def _check_grid(model: EquationSystem, grid: Grid) -> None:
         (
             "variable or shock symbol in the grid's axes",
             grid.axes,
-            [*model.variables, *model.shocks.values()],
+            [*model.declared_variables, *model.shocks.values()],
         ),
-        ("variable in the grid's unknowns", grid.unknowns, model.variables),
-        ("equation in the grid's overrides", grid.overrides, model.equations),
+        ("variable in the grid's unknowns", grid.unknowns, model.declared_variables),
+        ("equation in the grid's overrides", grid.overrides, model.written_equations),
         ("rule of an axis", rules, _QUADRATURE_RULES),
     )
 
@@ -109,19 +133,27 @@ def _check_switching(model: EquationSystem, switching: Switching) -> None:
     switched = [name for chain in switching.chains.values() for name in chain.volatilities]
     require_known(
         model,
-        ("equation", [*grouped, *switching.intercepts], model.equations),
-        ("constant", switched, [*model.parameters, *model.named_constants]),
+        ("equation", [*grouped, *switching.intercepts], model.written_equations),
+        ("constant", switched, [*model.parameters, *model.written_constants]),
     )
 
 
 def _equation_texts(model: EquationSystem, grid: Grid) -> Iterator[_Text]:
-    plain = [*model.parameters, *model.named_constants, *model.shocks.values()]
-    for label, equation in [*model.equations.items(), *grid.overrides.items()]:
-        where = f"equation {label!r}"
-        if not isinstance(equation, str):
-            raise ModelError(f"{where} must be text, not {equation!r}.")
-        for side in syntax.sides(equation, where):
-            yield _Text(side, where, plain, model.variables, in_equation=True)
+    constants = dict.fromkeys([*model.parameters, *model.written_constants])
+    timed = dict.fromkeys([*model.declared_variables, *model.shocks.values()])
+    for name, text in model.definitions.items():
+        where = f"the definition of {name!r}, which may use only earlier ones,"
+        yield _Text(str(text), where, constants, timed, in_equation=True, rewritten=True)
+        timed = timed | {name: None}
+    plain = constants | dict.fromkeys(model.shocks.values())
+    for rewritten, equations in ((True, model.written_equations), (False, grid.overrides)):
+        allowed = (constants, timed) if rewritten else (plain, model.declared_variables)
+        for label, equation in equations.items():
+            where = f"equation {label!r}"
+            if not isinstance(equation, str):
+                raise ModelError(f"{where} must be text, not {equation!r}.")
+            for side in syntax.sides(equation, where):
+                yield _Text(side, where, allowed[0], allowed[1], in_equation=True, rewritten=rewritten)
 
 
 def _other_texts(model: EquationSystem, grid: Grid, switching: Switching) -> Iterator[_Text]:
@@ -129,24 +161,29 @@ def _other_texts(model: EquationSystem, grid: Grid, switching: Switching) -> Ite
     for name, value in model.steady_state.items():
         yield _Text(str(value), f"the steady state of {name!r}, which may use only earlier entries,", known)
         known = [*known, name]
+    constants = [*model.parameters, *model.written_constants]
+    for key, value in [*model.shock_sd.items(), *model.correlations.items()]:
+        yield _Text(str(value), f"the s.d. or correlation of {key!r}", constants)
+    in_point = [*constants, *model.declared_variables]
     for name, axis in grid.axes.items():
         if isinstance(axis, Uniform):
             for width in (axis.half_width, axis.below or 0):
-                yield _Text(str(width), f"the width of axis {name!r}", model.declared_names)
+                yield _Text(str(width), f"the width of axis {name!r}", in_point)
     for name, text in grid.conditional_sd.items():
-        yield _Text(text, f"conditional s.d. {name!r}", model.declared_names, model.variables)
+        yield _Text(text, f"conditional s.d. {name!r}", in_point, model.declared_variables)
     entries = list(switching.intercepts.values())
     for chain in switching.chains.values():
         entries += [entry for row in (*chain.transition, *chain.volatilities.values()) for entry in row]
     for entry in entries:
-        yield _Text(str(entry), "an entry of `switching`", [*model.parameters, *model.named_constants])
+        yield _Text(str(entry), "an entry of `switching`", constants)
 
 
 def _check_spellings(model: EquationSystem, texts: Iterable[str]) -> None:
     """Refuse two different spellings, such as φ and ϕ, that would mean one declared name."""
     spellings: dict[str, str] = {}
+    declared = frozenset(model.written_names)
     for word in syntax.words("\n".join(texts)):
-        first = spellings.setdefault(names.meaning(word, model.symbol_names), word)
+        first = spellings.setdefault(names.meaning(word, declared), word)
         if first != word and names.letters(first) != names.letters(word):
             raise ModelError(
                 f"model {model.name!r} uses both {first!r} and {word!r} ({first!a} and {word!a}), which are "
@@ -155,10 +192,11 @@ def _check_spellings(model: EquationSystem, texts: Iterable[str]) -> None:
 
 
 def _check_count(model: EquationSystem, in_equations: set[str]) -> None:
-    unused = ", ".join(name for name in model.variables if name not in in_equations)
-    if unused or len(model.equations) != len(model.variables):
+    unused = ", ".join(name for name in model.declared_variables if name not in in_equations)
+    equations, variables = len(model.written_equations), len(model.declared_variables)
+    if unused or equations != variables:
         raise ModelError(
-            f"model {model.name!r} has {len(model.equations)} equations for {len(model.variables)} variables"
+            f"model {model.name!r} has {equations} equations for {variables} variables"
             + (f"; no equation has {unused}." if unused else ".")
         )
 
@@ -166,9 +204,11 @@ def _check_count(model: EquationSystem, in_equations: set[str]) -> None:
 def _check_constants(model: EquationSystem, used: set[str]) -> None:
     """Any key of ``steady_state`` is a valid constant, so only an unused one can show that it is misspelt."""
     left_out = [
-        name for name in model.variables if name not in model.steady_state and name not in model.guess
+        name
+        for name in model.declared_variables
+        if name not in model.steady_state and name not in model.guess
     ]
-    for constant in model.named_constants:
+    for constant in model.written_constants:
         if constant in used:
             continue
         for variable in get_close_matches(constant, left_out, cutoff=_ALIKE):

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from macrorisk.errors import ModelError
-from macrorisk.model import checks
+from macrorisk.model import checks, syntax
 from macrorisk.model.equations import EquationSystem
 from macrorisk.model.equations import Parameters as Parameters
 from macrorisk.model.grid import Grid
@@ -33,6 +33,9 @@ _DICTIONARIES = (
     "priors",
     "states",
     "conditional_sd",
+    "definitions",
+    "shock_sd",
+    "correlations",
 )
 
 
@@ -42,11 +45,14 @@ class Model(EquationSystem):
 
     Attributes:
         name: Used in messages.
-        variables: Names, as a sequence or one string with spaces, like the other lists of names.
-        shocks: Each shock's name in words, and its symbol in the equations. All are independent N(0, 1).
+        variables: Names, as a sequence or one string with spaces, like the other lists of names. Those
+            that long leads and lags need are appended; ``declared_variables`` is without them.
+        shocks: Each shock's name in words, and its symbol in the equations. All are independent N(0, 1)
+            unless ``shock_sd`` or ``correlations`` say otherwise.
         parameters: Names and default values.
         equations: One for each variable, by label. ``x(-1)`` and ``x(+1)`` are last and next quarter's
             values, ``E[...]`` is today's expectation and ``max`` or ``min`` an occasionally binding bound.
+            Leads and lags may be of any length, also on shocks, and ``steady_state(x)`` is a constant.
         steady_state: Assignments, evaluated in order. A name that is not a variable becomes a constant that
             equations may use. A variable left out follows from an equation with it alone on the left.
         guess: Starting values of variables whose steady state is found numerically.
@@ -64,6 +70,11 @@ class Model(EquationSystem):
         description: One line for listings.
         conditional_sd: Extra variables of a global solution, each the s.d., given today, of an expression in
             next quarter's values.
+        definitions: Names for expressions, which equations and later definitions may use, lead and lag.
+        shock_sd: Standard deviations of shocks, by name: numbers, or expressions in the parameters.
+        correlations: The same for pairs of shocks. A draw moves its own shock and those declared later.
+        steady_state_tolerance: If ``steady_state`` misses no equation by more than this, it is taken as a
+            guess and polished.
     """
 
     reported: Sequence[str] = ()
@@ -93,12 +104,15 @@ class Model(EquationSystem):
         hints = replace(self.grid or Grid({}), conditional_sd=self.all_conditional_sd)
         checks.check_declaration(self, hints, self.switching)
         self._check_hints()
+        added = self.plain.added
+        object.__setattr__(self, "variables", (*self.declared_variables, *added))
+        equations = self.written_equations | {name: self.plain.equations[name] for name in added}
+        object.__setattr__(self, "equations", equations)
         self.parameter_vector(self.parameters)
 
     def __repr__(self) -> str:
-        counts = (
-            f"{len(self.variables)} variables, {len(self.shocks)} shocks, {len(self.parameters)} parameters"
-        )
+        variables, shocks, parameters = map(len, (self.declared_variables, self.shocks, self.parameters))
+        counts = f"{variables} variables, {shocks} shocks, {parameters} parameters"
         return f"<Model {self.name}: {counts}>"
 
     @property
@@ -115,13 +129,24 @@ class Model(EquationSystem):
 
     @functools.cached_property
     def local(self) -> LocalKernels:
-        """The compiled steady state and first derivatives."""
+        """The steady state and first derivatives, as functions of the parameters."""
         from macrorisk.model.local import LocalKernels
 
         return LocalKernels(self)
 
+    def shock_loadings(self, parameters: Parameters = None) -> np.ndarray:
+        """M, (shocks, shocks): in their own units the shocks are M @ z, for a solution's N(0, I) draws z."""
+        names, matrix = list(self.shocks), np.eye(len(self.shocks))
+        if self.loadings.weights:
+            point = self.local.steady_point(self.parameter_vector(parameters), ties=True)
+            values = dict(zip(self.point_names, point.tolist(), strict=True))
+            for shock, weights in self.loadings.weights.items():
+                for draw, text in weights.items():
+                    matrix[names.index(shock), names.index(draw)] = syntax.evaluate(text, shock, values)
+        return matrix
+
     def _check_hints(self) -> None:
-        results = [*self.variables, *self.all_conditional_sd]
+        results = [*self.declared_variables, *self.all_conditional_sd]
         named_errors = [value for value in self.measurement_error.values() if isinstance(value, str)]
         estimated = [name for name, prior in self.priors.items() if not hasattr(prior, "moment")]
         checks.require_known(

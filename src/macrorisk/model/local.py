@@ -1,41 +1,45 @@
-"""A model's compiled steady state and first derivatives."""
+"""A model's steady state and first derivatives. They are interpreted, so that no model needs compiling."""
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import combinations, islice
 
 import numpy as np
 
 from macrorisk.errors import NoEquilibriumError
 from macrorisk.kernels.cache import generated_module, kernel
+from macrorisk.kernels.interpreter import Routine, run
+from macrorisk.model import newton
 from macrorisk.model.equations import EquationSystem
+from macrorisk.model.names import steady_name
+from macrorisk.model.shocks import FACTOR
 
 GENERATORS = (
     "model/names.py",
     "model/syntax.py",
+    "model/terms.py",
+    "model/rewriting.py",
+    "model/shocks.py",
     "model/equations.py",
     "model/symbolic.py",
     "kernels/codegen.py",
 )
+_OWN_GENERATORS = ("model/local_source.py", "kernels/assembler.py", "kernels/interpreter.py")
 #: An equation holds if changing the numbers in it by this share could explain its residual. That is half
 #: the digits of a double, so it leaves room both for cancellation and for values typed to nine digits.
 TOLERANCE = 1e-8
 #: What rounding leaves of a zero that was computed from numbers near one, such as beta*(1/beta) - 1.
 _ROUNDED_ZERO = 1e-14
 _MOST_SEARCHES = 16  # Choices of branches on which a steady state is sought: all there are for four bounds.
+_MOST_SEARCHED = 60  # The search by differences is too slow for more unknowns, which Newton's method takes.
 
 
 class LocalKernels:
-    """Kernels for n variables, k shocks and m constraints. Compiled code may call them too.
+    """The routines of a model with n variables, k shocks and m constraints.
 
     Attributes:
-        fill_point: ``fill_point(point)`` computes, in place, the constants and the steady state of a vector
-            laid out as ``model.point_names`` from its parameters (and guessed variables).
-        linearize: ``linearize(point, binding, jacobian)`` fills a C-contiguous (n + m, 3n + k + 1) array.
-            Columns are the derivatives by x(-1), x, x(+1) and the shocks (by log x for ``model.logs``), then
-            the value. Rows are the residuals, then each constraint's distance from switching: the gap
-            between its arguments, positive on the branch that holds at rest. Bit j of the integer ``binding``
-            puts constraint j on its other branch, so 0 is the steady state's own regime.
-        shape: The shape of that array.
+        shape: That of a Jacobian, (n + m, 3n + k + 1).
+        kinked: Whether an equation has ``abs`` or ``sign``.
         lagged, leads: Indices of the variables that appear with a lag, and with a lead.
         constrained: For each constraint, the index of its equation.
     """
@@ -46,11 +50,12 @@ class LocalKernels:
 
             return local_source.generate(model)
 
-        module = generated_module(
-            model.name, model.fingerprint, (*GENERATORS, "model/local_source.py"), generate
+        module = generated_module(model.name, model.fingerprint, (*GENERATORS, *_OWN_GENERATORS), generate)
+        self.model, self.kinked = model, module.KINKED
+        self._assign, self._choose, self._linearize, self._by_steady_values = (
+            Routine.from_hex(*texts)
+            for texts in (module.ASSIGN, module.CHOOSE, module.LINEARIZE, module.BY_STEADY_VALUES)
         )
-        self.model = model
-        self.fill_point, self.linearize = module.fill_point, module.linearize
         self.lagged, self.leads, self.constrained = (
             np.array(indices, dtype=np.int64) for indices in (module.LAGGED, module.LEADS, module.CONSTRAINED)
         )
@@ -59,12 +64,44 @@ class LocalKernels:
         n = len(model.variables)
         self.shape = (n + len(self.constrained), 3 * n + len(model.shocks) + 1)
         self._in_logs = np.array([name in model.logs for name in model.variables])
-        self._guessed = [model.point_names.index(name) for name in model.guess]
+        place = {name: position for position, name in enumerate(model.point_names)}
+        self._guessed = [place[name] for name in model.guess]
+        self._branches = [place[name] for name in model.branches]
+        self._steady_constants = [place[steady_name(name)] for name in model.plain.steady_values]
+        self._steady_variables = [place[name] - len(place) for name in model.plain.steady_values]
+
+    def fill_point(self, point: np.ndarray) -> None:
+        """Compute, in place, the constants and steady state of a vector laid out as ``model.point_names``.
+
+        They follow from its parameters and guessed variables. Where values depend on the branches, the two
+        are updated in turn, starting from second arguments.
+        """
+        if not self._branches:
+            run(*self._assign, point, 0, point)
+            return
+        for position in self._branches:
+            point[position] = 0.0
+        for _ in range(self._module.ROUNDS):
+            run(*self._assign, point, 0, point)
+            self._choose_branches(point)
+
+    def _choose_branches(self, point: np.ndarray) -> None:
+        run(*self._choose, point, 0, point)
 
     def jacobian(self, point: np.ndarray, binding: int = 0) -> np.ndarray:
-        jacobian = np.empty(self.shape)
-        self.linearize(point, binding, jacobian)
+        """The derivatives by x(-1), x, x(+1) and the shocks (by log x for ``model.logs``), then the value.
+
+        Rows are the residuals, then each constraint's distance from switching: the gap between its arguments,
+        positive on the branch that holds at rest. Bit j of ``binding`` puts constraint j on its other branch,
+        so 0 is the steady state's own regime.
+        """
+        jacobian = np.zeros(self.shape)
+        run(*self._linearize, point, binding, jacobian.ravel())
         return jacobian
+
+    def linearize(self, point: np.ndarray, binding: int, jacobian: np.ndarray) -> None:
+        """Fill ``jacobian`` with the same."""
+        jacobian[:] = self.jacobian(point, binding)
 
     def binds_at_rest(self, point: np.ndarray) -> int:
         """A bit for each constraint that has a constant argument, its bound, which holds at rest.
@@ -90,14 +127,46 @@ class LocalKernels:
             # A zero has no scale of its own against which its rounding error could count as small.
             derived = point[len(parameters) :]
             derived[np.abs(derived) < _ROUNDED_ZERO] = 0.0
-            self._module.choose_branches(point)
-            if self._fault(point, ties):
+            self._choose_branches(point)
+            if self._fault(point, ties) and not self._polish(point, ties):
                 raise NoEquilibriumError(f"model {self.model.name!r}: {fault}.")
         return point
 
     def is_at_rest(self, point: np.ndarray, jacobian: np.ndarray) -> bool:
         """A quick test of a point with its Jacobian. If it fails, :meth:`steady_point` has the last word."""
         return bool(_is_at_rest(point, jacobian, self._in_logs))
+
+    def _polish(self, point: np.ndarray, ties: bool) -> bool:
+        """Move the variables of a nearly right ``point`` to the steady state, if the model allows that."""
+        n = len(self._in_logs)
+        with np.errstate(all="ignore"):
+            if not np.abs(self.jacobian(point)[:n, -1]).max() <= self.model.steady_state_tolerance:
+                return False
+            for values in newton.polished(partial(self._static, point), point[-n:].copy()):
+                self._static(point, values)
+                self._choose_branches(point)
+                if not self._fault(point, ties):
+                    return True
+        return False
+
+    def _static(self, point: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Put all variables' ``values`` into ``point``, and give the residuals at rest and their slopes."""
+        n = len(values)
+        point[-n:] = values
+        point[self._steady_constants] = point[self._steady_variables]
+        jacobian = self.jacobian(point)[:n]
+        lag, current, lead = jacobian[:, :n], jacobian[:, n : 2 * n], jacobian[:, 2 * n : 3 * n]
+        slopes = lag + current + lead
+        slopes[np.abs(slopes) < _ROUNDED_ZERO * np.abs(current)] = 0.0
+        slopes[:, self._in_logs] /= values[self._in_logs]
+        if self._steady_constants:
+            further = np.zeros((n, len(self._steady_constants)))
+            run(*self._by_steady_values, point, 0, further.ravel())
+            own = slopes[:, self._steady_variables]
+            slopes[:, self._steady_variables] = np.where(
+                np.abs(own + further) < _ROUNDED_ZERO * np.abs(own), 0.0, own + further
+            )
+        return jacobian[:, -1], slopes
 
     def _searched(self, point: np.ndarray, ties: bool) -> np.ndarray:
         """The first candidate of the numerical search that passes the check.
@@ -109,7 +178,7 @@ class LocalKernels:
             for branches in self._branches_to_search():
                 for values in self._candidates(point, branches):
                     self._place(point, values, branches)
-                    self._module.choose_branches(point)
+                    self._choose_branches(point)
                     faults.append(self._fault(point, ties))
                     if not faults[-1]:
                         return point
@@ -132,9 +201,26 @@ class LocalKernels:
         self.fill_point(point)
         if len(branches):
             point[self._module.FLAGS] = branches
-            self._module.fill_on_branches(point)
+            run(*self._assign, point, 0, point)
 
     def _candidates(self, point: np.ndarray, branches: np.ndarray) -> Iterator[np.ndarray]:
+        """Newton's method moves all variables, so it comes first only if no closed form would be left."""
+        guess = np.array(list(self.model.guess.values()), dtype=float)
+        searches = [self._by_differences] if len(guess) <= _MOST_SEARCHED else []
+        searches.insert(len(guess) < len(self.model.declared_variables), self._by_newton)
+        for search in searches:
+            yield from search(point, branches, guess)
+        yield guess  # So that there is a point to find fault with.
+
+    def _by_newton(self, point: np.ndarray, branches: np.ndarray, guess: np.ndarray) -> Iterator[np.ndarray]:
+        n, own = len(self._in_logs), point.copy()
+        self._place(own, guess, branches)
+        for values in newton.solutions(partial(self._static, own), np.nan_to_num(own[-n:])):
+            yield values[[position - len(own) for position in self._guessed]]
+
+    def _by_differences(
+        self, point: np.ndarray, branches: np.ndarray, guess: np.ndarray
+    ) -> Iterator[np.ndarray]:
         from macrorisk.model.search import Equations, candidates  # Here, since it loads SciPy.
 
         def linearized(values: np.ndarray) -> np.ndarray:
@@ -145,7 +231,7 @@ class LocalKernels:
             residuals=lambda values: linearized(values)[:, -1],
             sizes=lambda values: _sizes(point, linearized(values), self._in_logs),
         )
-        return candidates(equations, np.array(list(self.model.guess.values()), dtype=float))
+        return candidates(equations, guess)
 
     def _fault(self, point: np.ndarray, ties: bool) -> str | None:
         """Why ``point`` is no steady state at which the model can be expanded; None if it is one."""
@@ -155,8 +241,11 @@ class LocalKernels:
         model, n = self.model, len(self.model.variables)
         labels = list(model.equations)
         if not np.isfinite(point).all():
-            names = ", ".join(model.point_names[k] for k in np.flatnonzero(~np.isfinite(point)))
-            return f"the steady state of {names} is not a finite number"
+            names = [model.point_names[k] for k in np.flatnonzero(~np.isfinite(point))]
+            if all(name.startswith(FACTOR) for name in names):
+                return "the shocks cannot have these correlations: their matrix is not positive semidefinite"
+            shown = [name for name in names if not name.startswith("_")] or names
+            return f"the steady state of {', '.join(shown)} is not a finite number"
         for k in np.flatnonzero(self._in_logs & (point[-n:] <= 0)).tolist():
             return f"{model.variables[k]} is approximated in logs, but its steady state is not positive"
         finite = np.isfinite(jacobian).all(axis=1)

@@ -1,9 +1,11 @@
-"""Source of the kernels for a model's steady state and first derivatives."""
+"""The routines for a model's steady state and first derivatives."""
 
 import symengine as se
 
 from macrorisk.errors import ModelError
-from macrorisk.kernels.codegen import HEADER, Expr, Program, function, indent, where_less
+from macrorisk.kernels.assembler import Assembler
+from macrorisk.kernels.codegen import Expr, where_less
+from macrorisk.kernels.interpreter import Routine
 from macrorisk.model.equations import EquationSystem
 from macrorisk.model.symbolic import (
     MOST_SPLITS,
@@ -11,11 +13,12 @@ from macrorisk.model.symbolic import (
     bounds_in,
     if_defined,
     margin,
+    replaced,
     symbol,
     without_expectations,
 )
 
-_IMPORTS = "from math import nan\nfrom macrorisk.kernels.calling import shifted\n"
+_UNDEFINED = se.Symbol("_undefined")
 
 
 def generate(model: EquationSystem) -> str:
@@ -33,39 +36,40 @@ def generate(model: EquationSystem) -> str:
         f"CONSTRAINED = {[list(model.equations).index(label) for label in owners]}",
         f"FLAGS = {[model.point_names.index(str(symbolic.branches[call])) for call in symbolic.constraints]}",
         f"FIXED = {[symbolic.is_constant(call.args[0]) for call in symbolic.constraints]}",
+        f"KINKED = {any(residual.atoms(se.Piecewise) for residual in symbolic.residuals.values())}",
     ]
-    kernels = [_steady_state(symbolic, assignments), _linearize(symbolic, assignments)]
-    return HEADER + _IMPORTS + "\n".join(facts) + "".join(kernels)
+    inputs = {symbol(name): position for position, name in enumerate(model.point_names)}
+    flags = set().union(*(value.free_symbols for value in assignments.values())) & {
+        *symbolic.branches.values()
+    }
+    derivatives = _Derivatives(symbolic, assignments, inputs)
+    routines = {
+        "ASSIGN": _assign(assignments, inputs),
+        "CHOOSE": _choose_branches(symbolic, inputs),
+        "LINEARIZE": derivatives.jacobian(),
+        "BY_STEADY_VALUES": derivatives.by_steady_values(),
+    }
+    facts += [
+        f"ROUNDS = {2 * len(flags) + 1}",
+        *(f"{name} = {each.source()}" for name, each in routines.items()),
+    ]
+    return "\n".join(facts) + "\n"
 
 
-def _steady_state(symbolic: SymbolicModel, assignments: dict[str, Expr]) -> str:
-    """Where values depend on the branches, the two are updated in turn, starting from second arguments."""
-    model, program = symbolic.model, Program()
-    place = {name: f"point[{position}]" for position, name in enumerate(model.point_names)}
-    flags = set(symbolic.branches.values())
-    used = set().union(*(value.free_symbols for value in assignments.values())) & flags
-    for name in (*model.parameters, *model.guess, *sorted(map(str, used))):
-        program.bind(symbol(name), place[name])
+def _assign(assignments: dict[str, Expr], inputs: dict[Expr, int]) -> Routine:
+    assembler = Assembler(inputs)
     for name, value in assignments.items():
-        program.define(symbol(name), value)
-        program.write(f"{place[name]} = {{}}", symbol(name))
-    assign = program.take()
+        assembler.define(symbol(name), value)
+    for name in assignments:
+        assembler.store(inputs[symbol(name)], symbol(name))
+    return assembler.routine()
 
-    program = Program()
-    needed = set().union(*(symbolic.at_rest(call).free_symbols for call in symbolic.branches))
-    for name in sorted(map(str, needed)):
-        program.bind(symbol(name), place[name])
+
+def _choose_branches(symbolic: SymbolicModel, inputs: dict[Expr, int]) -> Routine:
+    assembler = Assembler(inputs)
     for call, flag in symbolic.branches.items():
-        program.write(f"{place[str(flag)]} = {{}}", where_less(symbolic.at_rest(margin(call)), 0, 1, 0))
-    choose = program.take()
-
-    start = [f"{place[name]} = 0.0" for name in model.branches]
-    rounds = [f"for _ in range({2 * len(used) + 1}):", *indent([*assign, *choose] or ["pass"])]
-    return (
-        function("@kernel", "fill_point(point)", start + rounds)
-        + function("@kernel", "fill_on_branches(point)", assign)
-        + function("@kernel", "choose_branches(point)", choose)
-    )
+        assembler.store(inputs[flag], where_less(symbolic.at_rest(margin(call)), 0, 1, 0))
+    return assembler.routine()
 
 
 def _vanishing_products(symbolic: SymbolicModel, assignments: dict[str, Expr]) -> list[Expr]:
@@ -77,7 +81,7 @@ def _vanishing_products(symbolic: SymbolicModel, assignments: dict[str, Expr]) -
             plain[symbol(name)] = value
 
     def vanishes(factor: Expr) -> bool:
-        return bool(if_defined(symbolic.at_rest(factor).xreplace, plain) == 0)
+        return bool(if_defined(replaced, symbolic.at_rest(factor), plain) == 0)
 
     powers = set().union(*(without_expectations(each).atoms(se.Pow) for each in symbolic.residuals.values()))
     bases = {power.args[0] for power in powers if not power.args[1].is_Number}
@@ -104,35 +108,61 @@ def _is_curved(expr: Expr) -> bool:
     return any(bounds_in(part) for part in expr.atoms(se.log, se.Pow))
 
 
-def _linearize(symbolic: SymbolicModel, assignments: dict[str, Expr]) -> str:
-    model, program = symbolic.model, Program()
-    vanishing = _vanishing_products(symbolic, assignments)
-    for name in model.declared_names:
-        program.bind(symbol(name), f"point[{model.point_names.index(name)}]")
-    at_rest = {
-        call: f"point[{model.point_names.index(str(flag))}]" for call, flag in symbolic.branches.items()
-    }
-    first = {call: se.Symbol(f"_first{k}") for k, call in enumerate(at_rest)}  # 1 on the first argument.
-    for call, flag in first.items():
-        switched = (
-            f"(binding >> {symbolic.constraints.index(call)}) & 1" if call in symbolic.constraints else 0
-        )
-        program.bind(flag, f"abs({at_rest[call]} - ({switched}))")
-    columns = [*symbolic.lagged, *symbolic.current, *symbolic.leads, *symbolic.shocks]
-    units = [symbol(name) if name in model.logs else 1 for name in model.variables] * 3 + [1] * len(
-        model.shocks
-    )
+class _Derivatives:
+    """Routines that fill the entries of a matrix that are not always zero. Their integer is the regime."""
 
-    def entries(expr: Expr, splits: int = MOST_SPLITS) -> dict[int, Expr]:
-        """A row of the Jacobian by column. On a branch on which it is undefined its value is NaN."""
+    def __init__(
+        self, symbolic: SymbolicModel, assignments: dict[str, Expr], inputs: dict[Expr, int]
+    ) -> None:
+        self.symbolic, self._inputs = symbolic, inputs
+        self._vanishing = _vanishing_products(symbolic, assignments)
+        #: For each max and min, a symbol that is 1 on its first argument.
+        self._first = {call: se.Symbol(f"_first{k}") for k, call in enumerate(symbolic.branches)}
+
+    def jacobian(self) -> Routine:
+        """That of ``LocalKernels.linearize``."""
+        symbolic, assembler = self.symbolic, self._assembler()
+        columns = [*symbolic.lagged, *symbolic.current, *symbolic.leads, *symbolic.shocks]
+        places = {column: k for k, column in enumerate(columns)}
+        units = {symbol(name, timing): symbol(name) for name in symbolic.model.logs for timing in (-1, 0, 1)}
+        rows = [(residual, 1) for residual in symbolic.residuals.values()]
+        rows += [(margin(call), 1 - 2 * symbolic.branches[call]) for call in symbolic.constraints]
+        for row, (expr, sign) in enumerate(rows):
+            for column, entry in self._row(expr, places).items():
+                unit = units.get(columns[column], 1) if column < len(columns) else 1
+                assembler.store(row * (len(columns) + 1) + column, sign * unit * entry)
+        return assembler.routine()
+
+    def by_steady_values(self) -> Routine:
+        """The residuals' derivatives by the constants ``steady_state(x)``, (equations, those constants)."""
+        assembler = self._assembler()
+        places = {constant: k for k, constant in enumerate(self.symbolic.steady_values)}
+        for row, residual in enumerate(self.symbolic.residuals.values()):
+            if not residual.free_symbols.isdisjoint(places):
+                for column, entry in self._row(residual, places).items():
+                    if column < len(places):
+                        assembler.store(row * len(places) + column, entry)
+        return assembler.routine()
+
+    def _assembler(self) -> Assembler:
+        assembler = Assembler(self._inputs)
+        assembler.define(_UNDEFINED, se.nan)
+        for call, first in self._first.items():
+            switched = se.Integer(0)
+            if call in self.symbolic.constraints:
+                switched = se.Symbol(f"{first}_switched")
+                assembler.define_bit(switched, self.symbolic.constraints.index(call))
+            assembler.define(first, (self.symbolic.branches[call] - switched) ** 2)
+        return assembler
+
+    def _row(self, expr: Expr, places: dict[Expr, int], splits: int = MOST_SPLITS) -> dict[int, Expr]:
+        """Derivatives by column, and after those the value, which is NaN on a branch without one."""
+        symbolic = self.symbolic
         if not (splits and _is_curved(expr)):
-            plain = without_expectations(symbolic.on_branches(expr, first.__getitem__))
-            slopes = {
-                k: _derivative(plain, column, vanishing) * units[k]
-                for k, column in enumerate(columns)
-                if plain.has(column)
-            }
-            return {k: symbolic.at_rest(entry) for k, entry in {**slopes, len(columns): plain}.items()}
+            plain = without_expectations(symbolic.on_branches(expr, self._first.__getitem__))
+            present = sorted((name for name in plain.free_symbols if name in places), key=places.__getitem__)
+            slopes = {places[name]: _derivative(plain, name, self._vanishing) for name in present}
+            return {k: symbolic.at_rest(entry) for k, entry in {**slopes, len(places): plain}.items()}
         call, versions, errors = bounds_in(expr)[0], [], []
         for argument, holds in zip(
             call.args, (symbolic.branch(call), 1 - symbolic.branch(call)), strict=True
@@ -140,31 +170,17 @@ def _linearize(symbolic: SymbolicModel, assignments: dict[str, Expr]) -> str:
             try:
                 chosen = if_defined(expr.xreplace, {call: argument})
                 if chosen is None:
-                    raise ModelError(f"model {model.name!r}: {expr} is undefined on each of its branches.")
-                versions.append(entries(chosen, splits - 1))
+                    raise ModelError(
+                        f"model {symbolic.model.name!r}: {expr} is undefined on each of its branches."
+                    )
+                versions.append(self._row(chosen, places, splits - 1))
             except ModelError as error:
                 errors.append(error)
                 if holds == 1 or len(errors) == len(call.args):
                     raise
-                versions.append({len(columns): program.bind(se.Dummy(), "nan")})
-        flag = first[symbolic.constraint_of(call)]
+                versions.append({len(places): _UNDEFINED})
+        flag = self._first[symbolic.constraint_of(call)]
         return {
             k: where_less(0.5, flag, versions[0].get(k, 0), versions[1].get(k, 0))
             for k in sorted({*versions[0], *versions[1]})
         }
-
-    def write(row: int, expr: Expr, sign: Expr = 1) -> None:
-        for column, entry in entries(expr).items():
-            program.write(f"out[{row * (len(columns) + 1) + column}] = {{}}", sign * entry)
-
-    for row, residual in enumerate(symbolic.residuals.values()):
-        write(row, residual)
-    for row, call in enumerate(symbolic.constraints, start=len(symbolic.residuals)):
-        write(row, margin(call), program.bind(se.Dummy(), f"1.0 - 2.0 * {at_rest[call]}"))
-    body = [
-        "out = shifted(jacobian, 0)",
-        "for k in range(jacobian.size):",
-        "    out[k] = 0.0",
-        *program.take(),
-    ]
-    return function("@kernel", "linearize(point, binding, jacobian)", body)

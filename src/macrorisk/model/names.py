@@ -12,12 +12,23 @@ from unicodedata import normalize
 AT_BOUND = "at_bound"
 #: Anything that could be a name. The look-behind leaves the exponent of a number such as 1e-3 alone.
 WORD = re.compile(r"(?<![\w.])(?![0-9])(?:\w|[^\x00-\x7f\s])+")
+_ADDED = re.compile(r"_(lead[0-9]+$|lag[0-9]+_|shock_)")
 _SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
 
 
 def is_name(word: object) -> bool:
     """Whether ``word`` has the form of a name. Subscript digits count as digits."""
     return isinstance(word, str) and word.translate(_SUBSCRIPTS).isidentifier()
+
+
+def is_added(name: object) -> bool:
+    """Whether a variable, or an equation's label, was added for a long lead or lag or a timed shock."""
+    return isinstance(name, str) and bool(_ADDED.match(name))
+
+
+def steady_name(variable: str) -> str:
+    """The hidden constant that holds a variable's steady state."""
+    return f"_steady_{variable}"
 
 
 def letters(name: str) -> str:

@@ -1,23 +1,25 @@
-"""A model's equations as SymEngine expressions, exactly as they were written."""
+"""A model's equations as SymEngine expressions: the plain form of ``rewriting.py``, and not rescaled."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from graphlib import TopologicalSorter
 from itertools import product
 from typing import Any, NamedTuple
 
 import symengine as se
 
 from macrorisk.errors import ModelError
-from macrorisk.kernels.codegen import where_less
+from macrorisk.kernels.codegen import sign, where_less
 from macrorisk.model import syntax
 from macrorisk.model.equations import EquationSystem
-from macrorisk.model.names import meaning
+from macrorisk.model.names import meaning, steady_name
 
 Expr = Any
 EXPECTATION = se.Function(syntax.EXPECTATION)
 BOUNDS = ("max", "min")
 #: An equation is written out for each choice of branches of this many bounds. Any more are weighted sums.
 MOST_SPLITS = 4
+_MOST_DIGITS = 100
 
 
 class _Version(NamedTuple):
@@ -38,6 +40,41 @@ def _number(value: float) -> Expr:
     return se.Integer(int(value)) if value == int(value) and abs(value) < 1e9 else se.RealDouble(value)
 
 
+def _power(base: Expr, exponent: Expr) -> Expr:
+    """SymEngine raises whole numbers to whole powers exactly, which for 9^9^9 would never end."""
+    factor = base.args[0] if base.is_Mul else base
+    if factor.is_Number and exponent.is_Number and len(str(factor)) * abs(exponent) > _MOST_DIGITS:
+        return se.RealDouble(math.pow(factor, exponent)) * (base / factor if base.is_Mul else 1) ** exponent
+    return base**exponent
+
+
+def _normal_cdf(x: Expr, mean: Expr = 0, sd: Expr = 1) -> Expr:
+    return (1 + se.erf((x - mean) / sd * math.sqrt(0.5))) / 2
+
+
+def _normal_pdf(x: Expr, mean: Expr = 0, sd: Expr = 1) -> Expr:
+    return se.exp(-(((x - mean) / sd) ** 2) / 2) / (sd * math.sqrt(math.tau))
+
+
+_FUNCTIONS = {
+    "exp": se.exp,
+    "log": se.log,
+    "sqrt": se.sqrt,
+    "abs": lambda x: x * sign(x),
+    "sign": sign,
+    "erf": se.erf,
+    "normcdf": _normal_cdf,
+    "normpdf": _normal_pdf,
+    "number": _number,
+    "power": _power,
+}
+
+
+def replaced(expr: Expr, values: Mapping[Expr, Expr]) -> Expr:
+    """``expr`` with these values for its symbols. SymEngine's own method would first copy the whole table."""
+    return expr.xreplace({name: values[name] for name in expr.free_symbols if name in values})
+
+
 def if_defined(build: Callable[..., Expr], *arguments: Any) -> Expr | None:
     """``build(*arguments)``, or None if a part of it, such as log(0) or sqrt(-1), is no finite real number.
 
@@ -47,7 +84,7 @@ def if_defined(build: Callable[..., Expr], *arguments: Any) -> Expr | None:
         expr = build(*arguments)
         parts = () if expr is None else expr.atoms(se.Number, se.Pow, se.log)
         finite = all(math.isfinite(float(part)) for part in parts if not _has_unknowns(part))
-    except (RuntimeError, TypeError, ArithmeticError):
+    except (RuntimeError, TypeError, ValueError, ArithmeticError):
         return None
     return expr if finite else None
 
@@ -90,7 +127,7 @@ def isolate(left: Expr, right: Expr, unknown: Expr) -> Expr | None:
         left, right = (left - right, se.Integer(0)) if unknown in left.free_symbols else (right, left)
     while left != unknown:
         inner = [argument for argument in left.args if unknown in argument.free_symbols]
-        if not inner or isinstance(left, se.FunctionSymbol):
+        if not inner or isinstance(left, se.FunctionSymbol | se.erf | se.Piecewise):
             return None
         if len(inner) > 1:
             return _solve_linear(left - right, unknown)
@@ -111,7 +148,7 @@ def isolate(left: Expr, right: Expr, unknown: Expr) -> Expr | None:
 
 
 def _solve_linear(residual: Expr, unknown: Expr) -> Expr | None:
-    if any(unknown in call.free_symbols for call in residual.atoms(se.FunctionSymbol)):
+    if any(unknown in call.free_symbols for call in residual.atoms(se.FunctionSymbol, se.Piecewise)):
         return None
     stand_in = se.Symbol("_unknown")
     logs = [term for term in residual.atoms(se.log) if unknown in term.free_symbols]
@@ -128,7 +165,8 @@ class SymbolicModel:
 
     Attributes:
         lagged, current, leads: The symbols of the variables, in the model's order.
-        shocks: The symbols of the shocks.
+        shocks: The symbols of the shocks, which here stand for their independent N(0, 1) draws.
+        steady_values: For each constant that holds a variable's steady state, that variable.
         sides: Each equation's left and right side. ``E[...]``, ``max`` and ``min`` are function symbols.
             If one argument of the last two is constant, it is the first.
         residuals: Left less right. One with a lead outside ``E[...]`` is wrapped in it as a whole.
@@ -150,8 +188,19 @@ class SymbolicModel:
             **dict.fromkeys(self.shocks, se.Integer(0)),
         }
         self._dynamic = {*self._resting, *self.current}
+        self._leads = set(self.leads)
+        self.steady_values = {symbol(steady_name(name)): symbol(name) for name in model.plain.steady_values}
+        self._resting |= self.steady_values
         self._written: set[Expr] = set()
-        self.sides = {label: self.parse_equation(text, label) for label, text in model.equations.items()}
+        self._scaled_shocks: dict[str, Expr] = {}
+        for shock, weights in model.loadings.weights.items():
+            terms = (
+                self.parse(text, f"the s.d. of {shock!r}") * symbol(model.shocks[draw])
+                for draw, text in weights.items()
+            )
+            self._scaled_shocks[model.shocks[shock]] = se.Add(*terms)
+        equations = model.plain.equations
+        self.sides = {label: self.parse_equation(text, label) for label, text in equations.items()}
         self.residuals = {label: self.residual(*sides) for label, sides in self.sides.items()}
         found = (call for residual in self.residuals.values() for call in calls(residual, *BOUNDS))
         self._calls = {without_expectations(call): call for call in found}
@@ -177,12 +226,12 @@ class SymbolicModel:
             return EXPECTATION(inner)
 
         def named(written: str, timing: int) -> Expr:
-            return symbol(meaning(written, self.model.symbol_names), timing)
+            name = meaning(written, self.model.symbol_names)
+            return self._scaled_shocks[name] if name in self._scaled_shocks else symbol(name, timing)
 
-        functions = {"exp": se.exp, "log": se.log, "sqrt": se.sqrt, "number": _number, "E": expectation}
-        functions |= {name: constraint(name) for name in BOUNDS}
+        functions = _FUNCTIONS | {"E": expectation} | {name: constraint(name) for name in BOUNDS}
         expr = if_defined(syntax.fold, str(text), where, named, functions, self.model.variables)
-        if expr is None or if_defined(without_expectations, expr) is None:
+        if expr is None or ("E" in str(text) and if_defined(without_expectations, expr) is None):
             raise ModelError(
                 f"{where} has a part that is undefined, like 1/0 or log(-1): {str(text).strip()!r}"
             )
@@ -201,9 +250,9 @@ class SymbolicModel:
         found = calls(residual, syntax.EXPECTATION)
         stand_ins = {call: se.Symbol(f"_E{k}") for k, call in enumerate(found)}
         outside = residual.xreplace(stand_ins)
-        if not outside.free_symbols & set(self.leads):
+        if not outside.free_symbols & self._leads:
             return residual
-        uncertain = {*self.leads, *stand_ins.values()}
+        uncertain = self._leads | {*stand_ins.values()} if found else set()
         for call, stand_in in stand_ins.items():  # E[a E[x]] = E[a x] only if a is known today.
             if outside.diff(stand_in).free_symbols & uncertain:
                 raise ModelError(
@@ -227,7 +276,7 @@ class SymbolicModel:
         return resting
 
     def _at_rest_if_defined(self, expr: Expr) -> Expr | None:
-        return if_defined(without_expectations(expr).xreplace, self._resting)
+        return if_defined(replaced, without_expectations(expr), self._resting)
 
     def _singularity(self) -> str | None:
         """Words for the simplest log or power in an equation that lacks a value at rest, or a derivative."""
@@ -281,13 +330,18 @@ class SymbolicModel:
         model = self.model
         assignments = {
             name: self.parse(text, f"the steady state of {name!r}")
-            for name, text in model.steady_state.items()
+            for name, text in model.assignments.items()
         }
-        missing = {symbol(name) for name in model.variables if name not in {*assignments, *model.guess}}
-        resting = [self._versions_at_rest(*sides) for sides in self.sides.values()]
-        for versions, residual in zip(resting, self.residuals.values(), strict=True):
+        copies = {str(name): assignments.pop(str(name)) for name in self.steady_values}
+        given = {*assignments, *model.guess}
+        missing = {symbol(name) for name in model.declared_variables if name not in given}
+        added = self._added_at_rest()
+        resting = []
+        for label in model.written_equations if missing else ():
+            versions = self._versions_at_rest(*self.sides[label])
             if not versions:
-                self.at_rest(self.slack(residual))  # This says what is undefined.
+                self.at_rest(self.slack(self.residuals[label]))  # This says what is undefined.
+            resting.append([_Version(*(replaced(part, added) for part in version)) for version in versions])
         while missing:
             # An equation that gives a value on some of its branches only is the last resort.
             for every_branch, versions in product((True, False), resting):
@@ -296,13 +350,26 @@ class SymbolicModel:
                     missing.remove(found[0])
                     break
             else:
-                constants = ", ".join(model.named_constants)
+                constants = ", ".join(model.written_constants)
                 raise ModelError(
                     f"model {model.name!r} gives no steady state for {', '.join(sorted(map(str, missing)))}. "
                     "Add expressions to steady_state, or starting values to guess."
                     + (f" These keys of steady_state name no variable: {constants}." if constants else "")
                 )
-        return assignments
+        return assignments | {str(name): value for name, value in added.items()} | copies
+
+    def _added_at_rest(self) -> dict[Expr, Expr]:
+        """The steady state of each added variable, in terms of the declared ones."""
+        waiting = {
+            symbol(name): self.at_rest(self.slack(self.sides[name][1])) for name in self.model.plain.added
+        }
+        needs = {
+            name: {each for each in value.free_symbols if each in waiting} for name, value in waiting.items()
+        }
+        values: dict[Expr, Expr] = {}
+        for name in TopologicalSorter(needs).static_order():
+            values[name] = replaced(waiting[name], values)
+        return {name: values[name] for name in waiting}
 
     def _versions_at_rest(self, left: Expr, right: Expr, depth: int = MOST_SPLITS) -> list[_Version]:
         """An equation at rest for each choice of branches on which it is defined, second arguments first."""

@@ -1,4 +1,4 @@
-"""The language of equations: arithmetic, ``x(-1)``, ``x(+1)``, ``E[...]`` and five functions.
+"""The language of equations: arithmetic, ``x(-1)``, ``x(+1)``, ``E[...]`` and a few functions.
 
 This module checks the text and evaluates plain expressions. It needs no computer algebra, so declaring a
 model is cheap. Text is parsed and walked, never executed.
@@ -14,12 +14,17 @@ from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
 from macrorisk.errors import ModelError, unknown_name
-from macrorisk.model import names
+from macrorisk.model import names, terms
 
-FUNCTIONS = {"exp": 1, "log": 1, "sqrt": 1, "max": 2, "min": 2}
-EXPECTATION = "E"
+#: Each function, with the numbers of arguments that it takes.
+FUNCTIONS = {
+    **dict.fromkeys(("exp", "log", "sqrt", "abs", "sign", "erf"), (1,)),
+    **dict.fromkeys(("max", "min"), (2,)),
+    **dict.fromkeys(("normcdf", "normpdf"), (1, 3)),
+}
+EXPECTATION, STEADY_STATE = "E", "steady_state"
+LONGEST_SHIFT = 1000
 _COMMENT = re.compile(r"#.*")
-_SHIFT = re.compile(r"[+-]?[0-9]+")
 _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,
@@ -29,7 +34,20 @@ _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.USub: operator.neg,
     ast.UAdd: lambda value: value,
 }
-_NUMERIC: dict[str, Any] = {"exp": math.exp, "log": math.log, "sqrt": math.sqrt, "max": max, "min": min}
+NUMERIC: dict[str, Any] = {
+    "exp": math.exp,
+    "log": math.log,
+    "sqrt": math.sqrt,
+    "abs": abs,
+    "sign": lambda x: float(x > 0) - (x < 0) if x == x else x,
+    "erf": math.erf,
+    "max": max,
+    "min": min,
+    "normcdf": lambda x, mean=0.0, sd=1.0: math.erfc((mean - x) / (sd * math.sqrt(2))) / 2,
+    "normpdf": lambda x, mean=0.0, sd=1.0: (
+        math.exp(-(((x - mean) / sd) ** 2) / 2) / (sd * math.sqrt(math.tau))
+    ),
+}
 
 
 @functools.cache
@@ -51,6 +69,10 @@ def _parse(text: str) -> ast.expr:
         if isinstance(node, ast.Name):
             node.id = hidden.get(node.id, node.id)
     return tree
+
+
+def without_comments(text: str) -> str:
+    return _COMMENT.sub("", text)
 
 
 def words(text: str) -> list[str]:
@@ -76,8 +98,9 @@ def fold(
 ) -> Any:
     """Evaluate ``text`` with ``name(identifier, timing)`` for its names and ``functions`` for its calls.
 
-    ``functions`` has ``E`` for an expectation, if one is allowed, and may have ``number`` for literals. One
-    of the ``variables`` may have a function's name: ``exp(-1)`` is then its lag, and ``exp(x)`` the function.
+    ``functions`` has ``E`` and ``steady_state`` if they are allowed, and may have ``number`` for literals and
+    ``power`` for ``^``. One of the ``variables`` may have a function's name: ``exp(-1)`` is then its lag, and
+    ``exp(x)`` the function.
     """
 
     def visit(node: ast.expr) -> Any:
@@ -86,6 +109,8 @@ def fold(
                 return functions.get("number", float)(value)
             case ast.Name(id=identifier):
                 return name(identifier, 0)
+            case ast.BinOp(left, ast.Pow(), right) if "power" in functions:
+                return functions["power"](visit(left), visit(right))
             case ast.BinOp(left, operation, right) if type(operation) in _OPERATORS:
                 return _OPERATORS[type(operation)](visit(left), visit(right))
             case ast.UnaryOp(operation, argument) if type(operation) in _OPERATORS:
@@ -94,39 +119,60 @@ def fold(
                 return functions[EXPECTATION](visit(inner))
             case ast.Call(ast.Name(id=called), [argument], []) if (
                 called not in FUNCTIONS or called in variables
-            ) and _SHIFT.fullmatch(shift := ast.unparse(argument)):
+            ) and (shift := _shift(argument)):
                 return name(called, _timing(called, shift, where))
-            case ast.Call(ast.Name(id=called), arguments, []) if FUNCTIONS.get(called) == len(arguments):
+            case ast.Call(ast.Name(id=called), arguments, []) if len(arguments) in FUNCTIONS.get(called, ()):
                 return functions[called](*map(visit, arguments))
+            case ast.Call(ast.Name(id="steady_state"), [argument], []) if STEADY_STATE in functions:
+                return functions[STEADY_STATE](visit(argument))
         raise ModelError(
-            f"{where} cannot use {ast.unparse(node)!r}. Allowed: + - * / ^, x(-1), x(+1), E[...] in "
-            "equations, exp(x), log(x), sqrt(x), max(bound, x) and min(bound, x)."
+            f"{where} cannot use {ast.unparse(node)!r}. Allowed: + - * / ^, the functions "
+            f"{', '.join(FUNCTIONS)}, and in equations x(-1), x(+1), E[...] and steady_state(x)."
         )
 
     try:
-        tree = _parse(text)
+        return visit(_parse(text))
     except SyntaxError as error:
         raise ModelError(f"{where} cannot be read ({error.msg}): {text.strip()!r}") from error
-    return visit(tree)
+    except (RecursionError, MemoryError):  # The second is what Python's parser raises.
+        raise ModelError(f"{where} is nested too deeply. Put brackets around parts of a long sum.") from None
+
+
+def _shift(node: ast.expr) -> str:
+    """The text of a whole number with its sign, or nothing."""
+    match node:
+        case ast.Constant(value=int() as value) if not isinstance(value, bool):
+            return str(value)
+        case ast.UnaryOp(ast.USub() | ast.UAdd() as sign, ast.Constant(value=int()) as digits) if _shift(
+            digits
+        ):
+            return ("-" if isinstance(sign, ast.USub) else "+") + _shift(digits)
+    return ""
 
 
 def _timing(name: str, shift: str, where: str) -> int:
-    """The quarter that ``name(shift)`` refers to: -1, 0 or 1."""
+    """The quarter that ``name(shift)`` refers to."""
     quarter, found = int(shift), f"{where} has {name}({shift})"
-    if FUNCTIONS.get(name) == 1 and shift.isdigit():
+    if name in ("exp", "log", "sqrt") and shift.isdigit():
         raise ModelError(f"{found}, and {name} is both a variable and a function. Write a lead with its +.")
-    if quarter < -1:
-        raise ModelError(
-            f"{found}; leads and lags span one quarter. Add a variable for each quarter in between: with "
-            f"earlier = {name}(-1), write earlier(-1) for {name}(-2)."
-        )
-    if quarter > 1:
-        raise ModelError(
-            f"{found}; leads and lags span one quarter. Add a variable for the whole term, a quarter sooner: "
-            f"with later = E[exp({name}(+1))], write E[later(+1)] for E[exp({name}(+2))]. A variable for "
-            f"{name}(+1) alone, used inside a nonlinear term, would lose that term's risk."
-        )
+    if abs(quarter) > LONGEST_SHIFT:
+        raise ModelError(f"{found}, and the limit of a lead or lag is {LONGEST_SHIFT:,} quarters.")
     return quarter
+
+
+#: The ``functions`` with which `fold` builds a `Term`.
+AS_TERMS: dict[str, Any] = {
+    **{name: functools.partial(terms.call, name) for name in (*FUNCTIONS, EXPECTATION, STEADY_STATE)},
+    "number": terms.number,
+}
+
+
+def as_term(text: str, where: str, declared: Collection[str], timed: Collection[str]) -> terms.Term:
+    """Checked ``text`` as a tree, with each name spelt as it was ``declared``."""
+    term: terms.Term = fold(
+        text, where, lambda name, timing: terms.named(names.meaning(name, declared), timing), AS_TERMS, timed
+    )
+    return term
 
 
 class _Anything:
@@ -145,11 +191,13 @@ def check(
     timed: Collection[str] = (),
     *,
     expectations: bool = False,
+    rewritten: bool = False,
     declared: Collection[str] = (),
 ) -> set[tuple[str, int]]:
     """Refuse text with names outside ``plain`` and ``timed``; return the (name, timing) pairs that it has.
 
-    ``declared`` holds all the model's names, if it has more than this text may use.
+    ``declared`` holds all the model's names, if it has more than this text may use. Only text that will be
+    ``rewritten`` may have long leads and lags, and ``steady_state(x)``.
     """
     found = set()
     anything = _Anything()
@@ -165,10 +213,13 @@ def check(
             raise ModelError(
                 f"{where} gives {identifier!r} a lead or lag, which only a variable can have there."
             )
+        if abs(timing) > 1 and not rewritten:
+            raise ModelError(f"{where} has {identifier}({timing:+d}); leads and lags span one quarter there.")
         found.add((identifier, timing))
         return anything
 
-    functions = dict.fromkeys([*FUNCTIONS, "number", *[EXPECTATION] * expectations], anything)
+    special = ["number", *[EXPECTATION] * expectations, *[STEADY_STATE] * rewritten]
+    functions = dict.fromkeys([*FUNCTIONS, *special], anything)
     fold(text, where, name, functions, timed)
     return found
 
@@ -176,6 +227,6 @@ def check(
 def evaluate(text: str | float, where: str, values: Mapping[str, float]) -> float:
     """The value of a checked expression without leads or lags; NaN where it is undefined."""
     try:
-        return float(fold(str(text), where, lambda name, _: values[names.meaning(name, values)], _NUMERIC))
+        return float(fold(str(text), where, lambda name, _: values[names.meaning(name, values)], NUMERIC))
     except (ArithmeticError, ValueError, TypeError):
         return math.nan

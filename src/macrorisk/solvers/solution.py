@@ -24,6 +24,7 @@ from macrorisk.kernels.calling import POINTER, call
 from macrorisk.kernels.simd import LANES
 from macrorisk.kernels.threads import threaded
 from macrorisk.model.declaration import Model
+from macrorisk.model.names import is_added
 from macrorisk.solvers.roots import Trends
 
 BLOCK = 4 * LANES  # Paths in one call: enough to pay for the call, few enough to stay in the fastest cache.
@@ -89,12 +90,11 @@ class Solution:
         return f"<table><caption>{escape(title)}</caption><tr>{'</tr><tr>'.join(cells)}</tr></table>"
 
     def reported(self, variables: Sequence[str] | None = None) -> list[str]:
-        """The given variables, or those of the model's ``reported`` that this solution has, or all."""
+        """The given variables, or those of the model's ``reported`` that it has, or all but added ones."""
         if variables is not None:
             return [variables] if isinstance(variables, str) else list(variables)
-        return [name for name in self.model.reported if name in self.variable_names] or list(
-            self.variable_names
-        )
+        chosen = [name for name in self.model.reported if name in self.variable_names]
+        return chosen or [name for name in self.variable_names if not is_added(name)]
 
     def variable_rows(self, variables: Sequence[str] | None = None) -> np.ndarray:
         """The rows of the named variables (all by default) in the step's output."""

@@ -69,7 +69,7 @@ class KalmanFilter:
     def run(self, parameters: Parameters = None) -> Means:
         """The log likelihood, and the filtered means of all variables and shocks, at changed parameters."""
         solution = solve(self.model, self.model.parameter_vector(parameters))
-        return Means(_filtered(solution, self._measured, solution.variable_names, ()))
+        return Means(_filtered(solution, self._measured, self.model.declared_variables, ()))
 
 
 def _filtered(

@@ -110,6 +110,16 @@ class VectorMath:
         not_positive = self.where_less(x, 0.0, math.nan, -math.inf)
         return self.where_less(x, math.inf, self.where_less(0.0, x, result, not_positive), x)
 
+    def erf(self, x: Any) -> Any:
+        """The C library's error function, one lane at a time."""
+        builder = self.builder
+        function = cgutils.get_or_insert_function(builder.module, ir.FunctionType(DOUBLE, [DOUBLE]), "erf")
+        if self.kind == DOUBLE:
+            return builder.call(function, [x])
+        for lane in map(INT32, range(self.kind.count)):
+            x = builder.insert_element(x, builder.call(function, [builder.extract_element(x, lane)]), lane)
+        return x
+
     def normal_pair(self, key: Any, counter: Any) -> tuple[Any, Any]:
         """Two vectors of N(0, 1) draws that depend only on ``key`` and ``counter + lane``.
 

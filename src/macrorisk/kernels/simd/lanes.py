@@ -84,6 +84,11 @@ def log(typing: Any, x: Any) -> Any:
 
 
 @intrinsic
+def erf(typing: Any, x: Any) -> Any:
+    return _elementwise(VectorMath.erf, x)
+
+
+@intrinsic
 def sqrt(typing: Any, x: Any) -> Any:
     return _elementwise(lambda math, value: math.builtin("sqrt", value), x)
 

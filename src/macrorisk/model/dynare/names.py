@@ -18,6 +18,7 @@ def dynare_names(model: Model) -> dict[str, str]:
     names: dict[str, str] = {}
     for name in own:
         written = re.sub(r"[^A-Za-z0-9_]", lambda letter: f"u{ord(letter[0]):x}", name)
+        written = f"aux{written}" if written.startswith("_") else written
         written = f"log_{written}" if name in model.logs else written
         names[name] = free_name(written, {*own} - {name} | {*names.values()})
     return names

@@ -9,6 +9,7 @@ from macrorisk.kernels.calling import shifted
 from macrorisk.kernels.simd import LANES, broadcast, exp, load, store
 from macrorisk.model.declaration import Model
 from macrorisk.solvers.first_order.state_space import LinearStateSpace, linear_state_space, state_space_at
+from macrorisk.solvers.kinks import warn_of_kinks
 from macrorisk.solvers.roots import Trends
 from macrorisk.solvers.solution import BLOCK, STEP, Solution
 
@@ -81,9 +82,13 @@ def trends_of(solution: Solution) -> Trends:
 def unit_root_variables(solution: Solution) -> list[str]:
     """The variables that have a unit root or inherit one, and so have no unconditional moments."""
     inherited = trends_of(solution).inherited
-    return [name for name, trending in zip(solution.model.variables, inherited, strict=False) if trending]
+    return [
+        name for name, trending in zip(solution.model.declared_variables, inherited, strict=False) if trending
+    ]
 
 
 def solve(model: Model, parameters: np.ndarray) -> LinearSolution:
     """Solve ``model`` to first order around its steady state, ignoring any bound."""
-    return LinearSolution(linear_state_space(model, parameters))
+    space = linear_state_space(model, parameters)
+    warn_of_kinks(model, space.point)
+    return LinearSolution(space)

@@ -7,6 +7,7 @@ from numba import carray
 
 from macrorisk.kernels.cache import callback
 from macrorisk.model.declaration import AT_BOUND, Model
+from macrorisk.solvers.kinks import warn_of_kinks
 from macrorisk.solvers.occbin.regime_search import CAUSES, UNKNOWN, deviation, regime_today, search, workspace
 from macrorisk.solvers.occbin.regimes import HORIZON, Regimes, check_options, regimes_of
 from macrorisk.solvers.occbin.wedges import MOST_BOUNDS
@@ -87,4 +88,6 @@ class OccBinSolution(Solution):
 def solve(model: Model, parameters: np.ndarray, *, horizon: int = HORIZON) -> OccBinSolution:
     """Solve ``model`` in levels. `macrorisk.solvers.options.OccBinOptions` describes the option."""
     check_options(model, horizon)
+    if model.local.kinked:
+        warn_of_kinks(model, model.local.steady_point(parameters))
     return OccBinSolution(model, parameters, regimes_of(model, parameters, horizon))

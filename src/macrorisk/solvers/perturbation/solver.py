@@ -7,6 +7,7 @@ import numpy as np
 
 from macrorisk.errors import InputError, NoEquilibriumError, unknown_name
 from macrorisk.model.declaration import Model
+from macrorisk.solvers.kinks import warn_of_kinks
 from macrorisk.solvers.perturbation.layout import HIGHEST_ORDER, layout_for
 from macrorisk.solvers.perturbation.risky import expand_at_risky_steady_state
 from macrorisk.solvers.perturbation.solution import PerturbationSolution
@@ -47,6 +48,7 @@ def solve(
             raise InputError(unknown_name("shock", name, model.shocks))
         third_moments[name] = float(value)
     system = System(model, parameters, dict(multipliers or {}), linearized)
+    warn_of_kinks(model, system.point)
     layout = layout_for(len(system.states), tuple(third_moments.values()), order)
     if not risky:
         at = system.at_steady_state

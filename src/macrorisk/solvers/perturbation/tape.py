@@ -6,6 +6,7 @@ derivatives is formed and nothing is compiled for a particular model. Subexpress
 are evaluated beforehand, as the tape's scalars.
 """
 
+import math
 from collections.abc import Sequence
 from functools import reduce
 
@@ -14,11 +15,12 @@ import symengine as se
 
 from macrorisk.errors import ModelError
 from macrorisk.kernels.cache import kernel
+from macrorisk.kernels.codegen import sign_argument
 from macrorisk.solvers.perturbation.polynomials import Basis, Products, add_product
 
 # An operation is (code, a, b, c, d, out), with registers a, b and out, and scalars c and d.
 _CODE, _A, _B, _C, _D, _OUT = range(6)
-_COMBINE, _MULTIPLY, _EXP, _LOG, _POWER = range(5)
+_COMBINE, _MULTIPLY, _EXP, _LOG, _POWER, _SIGN, _ERF = range(7)
 _BY_PRODUCTS = 4  # Whole powers up to the highest order are products, which are also right at a zero.
 _ONE = 0  # the register that holds the number one
 
@@ -60,6 +62,8 @@ class Tape:
             _EXP: lambda a, b, c, d: np.exp(a),
             _LOG: lambda a, b, c, d: np.log(a),
             _POWER: lambda a, b, c, d: a**c,
+            _SIGN: lambda a, b, c, d: np.sign(a),
+            _ERF: lambda a, b, c, d: np.vectorize(math.erf, otypes=[float])(a),
         }
         with np.errstate(all="ignore"):
             for code, a, b, c, d, out in self._operations.tolist():
@@ -105,7 +109,12 @@ class Tape:
             return self._power(*arguments)
         if isinstance(expression, se.log):
             return self._emit(_LOG, self._record(arguments[0]))
-        raise ModelError(f"Perturbation cannot expand {expression}: it knows powers, exp and log.")
+        if isinstance(expression, se.Piecewise):
+            return self._emit(_SIGN, self._record(sign_argument(expression)))
+        if isinstance(expression, se.erf):
+            bell = self._record(se.exp(-(arguments[0] ** 2)))
+            return self._emit(_ERF, self._record(arguments[0]), bell, c=2 / math.sqrt(math.pi))
+        raise ModelError(f"Perturbation cannot expand {expression}.")
 
     def _power(self, base: se.Basic, exponent: se.Basic) -> int:
         if self._varies(exponent):
@@ -141,6 +150,7 @@ def _run(operations: np.ndarray, scalars: np.ndarray, products: Products, regist
 
     Let D multiply each monomial by its degree. Then f = exp(a), log(a) and a^c obey Df = f Da, a Df = Da and
     a Df = c f Da. Each gives the coefficients of f in order of degree, at the cost of one product.
+    For f = erf(a), Df = c b Da with b = exp(-a^2).
     """
     first, right, result, degrees = products
     size = registers.shape[1]
@@ -155,6 +165,15 @@ def _run(operations: np.ndarray, scalars: np.ndarray, products: Products, regist
         elif code == _MULTIPLY:
             out[:] = 0.0
             add_product(a, b, products, out)
+        elif code == _SIGN:
+            out[:] = 0.0
+            out[0] = np.sign(a[0])
+        elif code == _ERF:
+            out[:] = 0.0
+            for i in range(size):
+                for p in range(first[i] + 1, first[i + 1]):
+                    out[result[p]] += c * b[i] * a[right[p]] * degrees[right[p]] / degrees[result[p]]
+            out[0] = math.erf(a[0])
         elif code == _POWER and 0 <= c <= _BY_PRODUCTS and c == int(c):
             out[:] = 0.0
             out[0] = 1.0

@@ -11,6 +11,7 @@ from macrorisk.kernels.cache import callback
 from macrorisk.kernels.calling import shifted
 from macrorisk.kernels.simd import LANES, broadcast, exp, load, store
 from macrorisk.model.declaration import Model
+from macrorisk.solvers.kinks import warn_of_kinks
 from macrorisk.solvers.risk_adjusted.equilibrium import Equilibrium
 from macrorisk.solvers.risk_adjusted.system import system_of
 from macrorisk.solvers.roots import Trends
@@ -117,4 +118,6 @@ def _thresholds(transition: np.ndarray) -> list[float]:
 
 def solve(model: Model, parameters: np.ndarray, without: Sequence[str] = ()) -> RiskAdjustedSolution:
     """Solve `model`, leaving out the risk terms of the wedges named in `without`."""
-    return RiskAdjustedSolution(model, Equilibrium(model, parameters, without))
+    equilibrium = Equilibrium(model, parameters, without)
+    warn_of_kinks(model, equilibrium.point)
+    return RiskAdjustedSolution(model, equilibrium)

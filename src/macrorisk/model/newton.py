@@ -1,0 +1,152 @@
+"""Newton's method for a whole steady state, with exact derivatives, from rough starting values.
+
+A step is shortened until the next one would be shorter (Deuflhard's natural monotonicity test), which does
+not depend on the equations' units. With a unit root the steady state is not unique, and the shortest step is
+taken. These functions only propose candidates; the caller checks them.
+"""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+#: From all variables (n,) to the residuals (n,) and their derivatives (n, n).
+Static = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
+
+_MOST_STEPS, _MOST_HALVINGS = 100, 25
+_CONVERGED = 1e-11  # After a step of this relative size, the error is rounding.
+_STALLED = 1e-7  # A step that cannot be improved on and is this small is rounding in a hard system.
+_SMALL = 1e-2  # Steps of a variable that is nearer to zero are measured against this, or its starting value.
+_SINGULAR = 1e-12  # A singular value of the balanced derivatives, as a share of the largest.
+_ZEROS = (1e-12, 0.0, 1e-9)  # Shares of the largest variable below which another is tried as an exact zero.
+_UNDEFINED = 1e6  # Stands for a residual that is not finite, so that the step to it is taken back.
+_STAND_INS = (0.5, 1.0)  # For a variable that starts at zero, often only because it was given no value.
+
+
+def solutions(system: Static, start: np.ndarray) -> Iterator[np.ndarray]:
+    """Where Newton's method converges from ``start``: at once, or after a sturdier method has led the way."""
+    starts = [start, *(np.where(start == 0, value, start) for value in _STAND_INS if not start.all())]
+    for approach in (lambda _, values: values, _by_blocks, _by_least_squares, _in_logs):
+        for values in starts:
+            yield from polished(system, approach(system, values))
+
+
+def polished(system: Static, start: np.ndarray) -> Iterator[np.ndarray]:
+    """The end of Newton's method, if it converges, with several readings of which entries are zeros."""
+    converged, values = _newton(system, start)
+    for share in _ZEROS if converged else ():
+        yield np.where(np.abs(values) < share * max(np.abs(values).max(), _SMALL), 0.0, values)
+
+
+def _newton(system: Static, values: np.ndarray) -> tuple[bool, np.ndarray]:
+    floors = np.where(values != 0, np.minimum(np.abs(values), _SMALL), _SMALL)
+    residuals, slopes = system(values)
+    for _ in range(_MOST_STEPS):
+        if not residuals.any():
+            return True, values
+        if not (np.isfinite(residuals).all() and np.isfinite(slopes).all()):
+            break
+        units = np.maximum(np.abs(values), floors)
+        inverse = _inverse(slopes * units)
+        step = inverse @ residuals
+        length, share = np.linalg.norm(step), 1.0
+        if length < _CONVERGED:
+            return True, values - units * step
+        for _ in range(_MOST_HALVINGS):
+            moved = values - share * units * step
+            residuals, slopes = system(moved)
+            if np.linalg.norm(inverse @ residuals) < (1 - share / 4) * length and np.isfinite(slopes).all():
+                break
+            share /= 2
+        else:
+            return bool(length < _STALLED), values
+        values = moved
+    return False, values
+
+
+def _inverse(matrix: np.ndarray) -> np.ndarray:
+    """The inverse, or the pseudoinverse of a matrix that is singular in any units of its rows."""
+    sizes = np.abs(matrix).max(axis=1)
+    sizes[sizes == 0] = 1.0
+    balanced = matrix / sizes[:, None]
+    try:
+        inverse = np.linalg.inv(balanced)
+        if np.abs(inverse).max() * _SINGULAR < 1:
+            return np.asarray(inverse / sizes)
+    except np.linalg.LinAlgError:
+        pass
+    try:
+        return np.asarray(np.linalg.pinv(balanced, _SINGULAR) / sizes)
+    except np.linalg.LinAlgError:
+        return np.full(matrix.shape, np.nan)
+
+
+def _in_logs(system: Static, start: np.ndarray) -> np.ndarray:
+    """Least squares in which variables keep the signs that they start with, and move in proportion."""
+    signed = start != 0
+
+    def values_at(steps: np.ndarray) -> np.ndarray:
+        return np.where(signed, start * np.exp(steps), steps)
+
+    def transformed(steps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        values = values_at(steps)
+        residuals, slopes = system(values)
+        return residuals, slopes * np.where(signed, values, 1.0)
+
+    return values_at(_by_least_squares(transformed, np.zeros(len(start))))
+
+
+def _by_least_squares(system: Static, start: np.ndarray) -> np.ndarray:
+    """Levenberg and Marquardt's method, with each equation measured against its size at the start."""
+    from scipy.optimize import leastsq  # Here, since it is slow to load and seldom needed.
+
+    sizes = np.nan_to_num(np.abs(system(start)[1]) @ np.maximum(np.abs(start), 1.0), posinf=0.0)
+    sizes[sizes == 0] = 1.0
+
+    def residuals(values: np.ndarray) -> np.ndarray:
+        found = system(values)[0] / sizes
+        return np.where(np.isfinite(found), found, _UNDEFINED)
+
+    def slopes(values: np.ndarray) -> np.ndarray:
+        return np.asarray(np.nan_to_num(system(values)[1] / sizes[:, None], posinf=0.0, neginf=0.0))
+
+    return np.asarray(leastsq(residuals, start, Dfun=slopes, maxfev=2 * _MOST_STEPS, full_output=True)[0])
+
+
+def _by_blocks(system: Static, start: np.ndarray) -> np.ndarray:
+    """Solve the smallest groups of equations in turn, each given the variables that it depends on."""
+    values = start.copy()
+    for rows, columns in _blocks(system(start + _SMALL * np.cos(np.arange(len(start))) ** 2)[1] != 0):
+
+        def block(
+            own: np.ndarray, rows: np.ndarray = rows, columns: np.ndarray = columns
+        ) -> tuple[np.ndarray, np.ndarray]:
+            trial = values.copy()
+            trial[columns] = own
+            residuals, slopes = system(trial)
+            return residuals[rows], slopes[np.ix_(rows, columns)]
+
+        own = values[columns]
+        for begin in (own, *(np.where(own == 0, value, own) for value in _STAND_INS if not own.all())):
+            converged, found = _newton(block, begin)
+            if not converged:
+                converged, found = _newton(block, _by_least_squares(block, begin))
+            if converged:
+                values[columns] = found
+                break
+    return values
+
+
+def _blocks(uses: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """The rows and columns of the diagonal blocks of a triangular arrangement (Dulmage and Mendelsohn)."""
+    from graphlib import TopologicalSorter
+
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import connected_components, maximum_bipartite_matching
+
+    rows = maximum_bipartite_matching(csr_array(uses), perm_type="row")  # The equation of each variable.
+    columns = np.flatnonzero(rows >= 0)
+    needs = uses[np.ix_(rows[columns], columns)]
+    count, labels = connected_components(csr_array(needs), connection="strong")
+    earlier = {k: set(labels[needs[labels == k].any(axis=0)].tolist()) - {k} for k in range(count)}
+    for k in TopologicalSorter(earlier).static_order():
+        yield rows[columns[labels == k]], columns[labels == k]
