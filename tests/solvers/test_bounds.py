@@ -156,5 +156,6 @@ def test_the_command_line_says_so(capsys):
 @pytest.mark.parametrize("solver", ["occbin", "global"])
 def test_a_redundant_equation_is_named_beside_a_bound(solver):
     twice = replace(FLOOR, equations={**FLOOR.equations, "price": "2*rate = 2*notional + floor*E[price(+1)]"})
+    twice = replace(twice, steady_state={"notional": "mean", "price": 0})
     with pytest.raises(NoEquilibriumError, match="one of the equations 'floor', 'price' follows"):
         solve(replace(twice, grid=replace(FLOOR.grid, unknowns=("price",))), solver)
