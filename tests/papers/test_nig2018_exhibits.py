@@ -10,8 +10,9 @@ from macrorisk.data.store import DataStore
 from macrorisk.papers.nig2018 import experiments, readings
 from macrorisk.papers.nig2018.model import NIG
 from macrorisk.papers.nig2018.series import Series
+from macrorisk.reporting.agreement import judge
 from macrorisk.reporting.exhibits import Score
-from macrorisk.reporting.scorecard import judge, read_published
+from macrorisk.reporting.published import read_published
 
 ROOT = Path(__file__).parents[2]
 POINTS = {"a": 41, "b": 121}

@@ -1,9 +1,16 @@
+def verdicts(papers):
+    """The files with the report's opening words."""
+    folder = Path(workflow.basedir, "data", "published")
+    return [str(path) for paper in papers for path in folder.glob(f"{paper}.yaml")]
+
+
 rule scorecard:
     """Score every published number, and write the report."""
     input:
         lambda wildcards: files_without_data(PAPERS),
         lambda wildcards: files_with_data(PAPERS),
         published(PAPERS),
+        verdicts(PAPERS),
     output:
         scorecard=report("<results>/scorecard.csv", caption="../report/scorecard.rst", category="Scorecard"),
         report="<results>/report.html",
@@ -22,7 +29,7 @@ use rule scorecard as paper_scorecard with:
     input:
         lambda wildcards: files_without_data([wildcards.paper]),
         lambda wildcards: files_with_data([wildcards.paper]),
-        lambda wildcards: published([wildcards.paper]),
+        lambda wildcards: published([wildcards.paper]) + verdicts([wildcards.paper]),
     output:
         scorecard="<results>/{paper}/scorecard.csv",
         report="<results>/{paper}/report.html",

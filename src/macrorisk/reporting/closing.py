@@ -1,12 +1,10 @@
 """The last lines of a run: the counts, what was skipped or failed, and where the report is."""
 
-import csv
 import textwrap
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from macrorisk.reporting.scorecard import STATUSES
+from macrorisk.reporting.scorecard import STATUSES, UNEXPLAINED, counts, read_scorecard
 
 _WIDTH = 110
 
@@ -25,12 +23,14 @@ def closing_words(scorecards: Sequence[Path], gaps: Mapping[str, Sequence[str]])
 
 
 def _counts(scorecard: Path) -> list[str]:
-    with scorecard.open(encoding="utf-8", newline="") as file:
-        counts = Counter((row["paper"], row["status"]) for row in csv.DictReader(file))
-    return [
-        f"{paper}: " + ", ".join(f"{counts[paper, status]} {status}" for status in STATUSES)
-        for paper in dict.fromkeys(paper for paper, _ in counts)
-    ]
+    rows, lines = read_scorecard(scorecard), []
+    for paper in dict.fromkeys(row.paper for row in rows):
+        found = counts(row for row in rows if row.paper == paper)
+        details = {"match": f" ({found['exact']} exact)", "differs": f" ({found[UNEXPLAINED]} unexplained)"}
+        lines.append(
+            f"{paper}: " + ", ".join(f"{found[name]} {name}{details.get(name, '')}" for name in STATUSES)
+        )
+    return lines
 
 
 def _listed(heading: str, items: Sequence[str]) -> list[str]:

@@ -2,17 +2,15 @@
 
 import base64
 import re
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-import jinja2
-
-from macrorisk.reporting.scorecard import STATUSES, Row
+from macrorisk.reporting.html import TEMPLATES, write_page
+from macrorisk.reporting.scorecard import STATUSES, Row, counts
 from macrorisk.reporting.tables import Layout
-from macrorisk.storage import atomic_write
+from macrorisk.reporting.verdicts import Opening
 
 
 @dataclass
@@ -47,6 +45,13 @@ class PaperReport:
     citation: str
     title: str
     exhibits: list[Exhibit]
+    opening: Opening = field(default_factory=Opening)
+
+    @property
+    def key_figure(self) -> Exhibit | None:
+        """The opening's, or if that was not built the first figure that was."""
+        built = [exhibit for exhibit in self.exhibits if exhibit.image and not exhibit.absence]
+        return min(built, key=lambda exhibit: exhibit.name != self.opening.key_figure, default=None)
 
     @property
     def rows(self) -> list[Row]:
@@ -60,20 +65,10 @@ def write_report(
     papers: Sequence[PaperReport], scale: str, gaps: Mapping[str, Sequence[str]], path: Path
 ) -> None:
     """Write the page. ``gaps`` has the lines ``skipped``, ``degraded``, ``failed`` and ``remedies``."""
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
+    filters: dict[str, Any] = {"counts": counts, "short": _shortened}
+    write_page(
+        TEMPLATES / "report.html", path, filters, papers=papers, scale=scale, gaps=gaps, statuses=STATUSES
     )
-    environment.filters["counts"] = lambda rows: Counter(row.status for row in rows)
-    environment.filters["short"] = _shortened
-    page = environment.get_template("report.html").render(
-        papers=papers, scale=scale, gaps=gaps, statuses=STATUSES
-    )
-    with atomic_write(path) as temporary:
-        temporary.write_text(page, encoding="utf-8")
 
 
 def reading_order(name: str) -> tuple[bool, str, bool, int]:

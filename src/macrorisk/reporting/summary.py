@@ -5,9 +5,11 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from macrorisk.reporting.published import read_published
 from macrorisk.reporting.records import read_record
 from macrorisk.reporting.report import Exhibit, PaperReport, write_report
-from macrorisk.reporting.scorecard import read_published, scorecard_row, write_scorecard
+from macrorisk.reporting.scorecard import scorecard_row, write_scorecard
+from macrorisk.reporting.verdicts import read_opening
 
 
 def summarise(contents: Mapping[str, Any], scorecard: Path, report: Path) -> None:
@@ -31,13 +33,32 @@ def _scored(paper: Mapping[str, Any], contents: Mapping[str, Any]) -> PaperRepor
         for name, shown in exhibits.items()
         for score in shown.record.get("scores", ())
     }
+    if contents["scale"] == "smoke":
+        reason = "smoke scale only exercises the rules. Run the default scale."
+        scores = {key: score | {"uninformative": reason} for key, score in scores.items()}
     for entry in read_published(paper["published"]):
         unknown = Exhibit(entry.exhibit, "", None, absence="No rule builds this exhibit.")
         exhibit = exhibits.setdefault(entry.exhibit, unknown)
         score = scores.get((entry.exhibit, entry.item))
-        if score and contents["scale"] == "smoke":
-            score = score | {"uninformative": "smoke scale only exercises the rules. Run the default scale."}
         if score is None and not exhibit.absence and entry.kind != "input":
             print(f"warning: {paper['name']} {entry.exhibit} does not score {entry.item!r}", file=sys.stderr)
-        exhibit.rows.append(scorecard_row(paper["name"], entry, score, exhibit.absence))
-    return PaperReport(paper["name"], paper["citation"], paper["title"], list(exhibits.values()))
+        if entry.experiment and entry.evidence not in scores:
+            tester = exhibits.get(entry.evidence[0])
+            if tester is None or not tester.absence:
+                print(f"warning: {paper['name']} has no experiment {entry.evidence}", file=sys.stderr)
+        trial = scores.get(entry.evidence) if entry.experiment else None
+        exhibit.rows.append(scorecard_row(paper["name"], entry, score, exhibit.absence, trial))
+    report = PaperReport(paper["name"], paper["citation"], paper["title"], list(exhibits.values()))
+    truths = {
+        ": ".join(key): score["value"]
+        for key, score in scores.items()
+        if isinstance(score["value"], bool) and not score["uninformative"]
+    }
+    for path in paper["published"][:1]:
+        report.opening = read_opening(Path(path).with_name(f"{paper['name']}.yaml"), report.rows, truths)
+    for claim in report.opening.claims:
+        if claim.standing == "contradicts":
+            print(
+                f"warning: this run contradicts the verdict on {paper['name']}: {claim.text}", file=sys.stderr
+            )
+    return report

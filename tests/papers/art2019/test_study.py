@@ -18,7 +18,7 @@ from macrorisk.papers.art2019.spells import count_spells
 from macrorisk.papers.art2019.study import Study
 from macrorisk.papers.art2019.tables import estimates_table
 from macrorisk.pipeline.settings import section_settings
-from macrorisk.reporting.scorecard import read_published
+from macrorisk.reporting.published import read_published
 from macrorisk.solvers import solve
 
 ROOT = Path(__file__).parents[3]

@@ -17,7 +17,7 @@ from macrorisk.papers.bkt2023.estimation import (
 )
 from macrorisk.papers.bkt2023.model import MODEL, OBSERVABLES
 from macrorisk.papers.bkt2023.observables import PANEL, observables
-from macrorisk.reporting.scorecard import read_published
+from macrorisk.reporting.published import read_published
 
 ROOT = Path(__file__).parents[3]
 PUBLISHED = read_published([ROOT / "data/published/bkt2023.csv"])

@@ -7,7 +7,8 @@ import pytest
 from macrorisk.estimation.posterior import Posterior
 from macrorisk.papers.rt2017 import estimation_exhibits
 from macrorisk.papers.rt2017.model import BASELINE
-from macrorisk.reporting.scorecard import read_published, scorecard_row
+from macrorisk.reporting.published import read_published
+from macrorisk.reporting.scorecard import scorecard_row
 
 PUBLISHED = read_published([Path(__file__).parents[3] / "data/published/rt2017_estimation.csv"])
 PRINTED = {entry.item: entry.published for entry in PUBLISHED}
