@@ -24,7 +24,7 @@ def test_missing_data_skips_only_its_exhibits_until_it_arrives(project):
     assert "BAA" in rows["highest rate"]["note"]
     assert "toy_estimation" in rows["posterior"]["note"]
     report = project.read("results/report.html")
-    assert report.index("Skipped for want of data") < report.index("Headline findings")
+    assert report.index("Skipped for want of data") < report.index("<h2>Counts")
     assert re.search("BAA.*To get it", project.run("figures/toy/figure1.pdf", *only, succeeds=False))
 
     project.mirror("BAA")
