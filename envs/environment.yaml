@@ -41,6 +41,7 @@ dependencies:
       - jsonschema-specifications==2025.9.1
       - jupyter-core==5.9.1
       - kiwisolver==1.5.1
+      - lark==1.3.1
       - llvmlite==0.50.0
       - markupsafe==3.0.4
       - matplotlib==3.11.2

@@ -14,7 +14,7 @@ def add_model_arguments(parser: argparse.ArgumentParser, required: bool = True) 
         "model",
         metavar="MODEL",
         nargs=None if required else "?",
-        help="a name that `macrorisk models` lists, or a Python file that defines a model",
+        help="a name that `macrorisk models` lists, a Dynare .mod file, or a Python file with a model",
     )
     common = parser.add_argument_group("options of all commands")
     common.add_argument(
@@ -24,6 +24,14 @@ def add_model_arguments(parser: argparse.ArgumentParser, required: bool = True) 
         type=_pair(number),
         metavar="NAME=VALUE",
         help="change a parameter; repeatable",
+    )
+    common.add_argument(
+        "--define",
+        action=_Collect,
+        default={},
+        type=_pair(str),
+        metavar="NAME=VALUE",
+        help="set a macro variable of a .mod file; repeatable",
     )
     common.add_argument(
         "--solver", choices=SOLVERS, metavar="NAME", help=f"{', '.join(SOLVERS)} (default: the model's own)"
@@ -41,7 +49,12 @@ def add_model_arguments(parser: argparse.ArgumentParser, required: bool = True) 
 
 
 def add_data_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("data", metavar="DATA", help="a CSV or Excel file with a column for each observable")
+    data = parser.add_argument(
+        "data",
+        metavar="[DATA]",
+        help="a CSV, Excel, .mat or .m file with each observable (default: the one that a .mod file names)",
+    )
+    data.required = False  # With nargs="?", argparse would miss a DATA that comes after an option.
     parser.add_argument("--filter", choices=FILTERS, help="default: the one that suits the solver")
     parser.add_argument(
         "--measurement-error",
@@ -50,6 +63,21 @@ def add_data_arguments(parser: argparse.ArgumentParser) -> None:
         help="error variance as a share of each series' sample variance (default: the model's own errors)",
     )
     parser.add_argument("--particles", type=positive_integer, metavar="N", help="for the particle filter")
+    sample = parser.add_argument_group(
+        "the sample and the start of the Kalman filter (default: as a .mod file asks)"
+    )
+    sample.add_argument(
+        "--first-obs", type=positive_integer, metavar="N", help="the first row of data to use"
+    )
+    sample.add_argument("--nobs", type=positive_integer, metavar="N", help="the number of rows")
+    sample.add_argument(
+        "--presample", type=whole_number, metavar="N", help="quarters that are filtered, not counted"
+    )
+    sample.add_argument("--prefilter", type=int, choices=(0, 1), help="1 takes the means out of the data")
+    sample.add_argument("--lik-init", type=int, choices=(1, 2), help="2 starts from a variance of 10")
+    sample.add_argument(
+        "--calibration", action="store_true", help="pass over the mode file and initial values"
+    )
 
 
 def add_variables_argument(parser: argparse.ArgumentParser) -> None:

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import sys
+import warnings
 from argparse import Namespace
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from macrorisk.errors import InputError
 from macrorisk.filters import default_filter, likelihood
+from macrorisk.model.source import WIDE_VARIANCE
 from macrorisk.papers import load_model
 from macrorisk.solvers import solve
 
@@ -20,13 +23,12 @@ if TYPE_CHECKING:
 
 
 def chosen_model(arguments: Namespace) -> Model:
-    """The model, with ``--set`` and ``--points`` applied."""
+    """The model, with ``--define``, ``--set`` and ``--points`` applied, and for data the file's mode."""
     from dataclasses import replace
 
-    model = load_model(arguments.model)
-    if arguments.set:
-        model.parameter_vector(arguments.set)
-        model = replace(model, parameters={**model.parameters, **arguments.set})
+    model = load_model(arguments.model, define=arguments.define, parameters=arguments.set)
+    if hasattr(arguments, "data"):
+        model = _for_data(arguments, model)
     if arguments.points:
         if model.grid is None:
             raise InputError(f"model {model.name!r} has no grid for --points to change.")
@@ -34,18 +36,54 @@ def chosen_model(arguments: Namespace) -> Model:
     return model
 
 
+def _for_data(arguments: Namespace, model: Model) -> Model:
+    from dataclasses import replace
+
+    changes = given(arguments, "presample", "prefilter")
+    if arguments.lik_init:
+        changes["initial_variance"] = WIDE_VARIANCE if arguments.lik_init == 2 else None
+    if model.source is not None and not arguments.calibration:
+        from macrorisk.filters.file_data import estimated_values
+
+        values, mode_file = estimated_values(model)
+        if values := {name: value for name, value in values.items() if name not in arguments.set}:
+            changes["parameters"] = {**model.parameters, **values}
+            origin = mode_file or "the file's estimation"
+            print(f"note: {len(values)} parameters are taken from {origin}.", file=sys.stderr)
+    if model.source is not None and arguments.solver is None:
+        for command in [each for each in model.source.commands if each.name == "estimation"][:1]:
+            _warn_of_order(command.options.get("order", "1"), f"{command.place}: the estimation", model)
+    return replace(model, **changes) if changes else model
+
+
+def _warn_of_order(order: str, subject: str, model: Model) -> None:
+    if order != "1":
+        warnings.warn(
+            f"{subject} is of order {order}, and the {model.solver} solver is used. Choose another with "
+            "--solver, such as second-order or third-order.",
+            stacklevel=2,
+        )
+
+
 def chosen_solution(arguments: Namespace) -> Solution:
-    return solve(chosen_model(arguments), arguments.solver)
+    model = chosen_model(arguments)
+    if model.source is not None and model.source.simulation is not None and arguments.solver is None:
+        _warn_of_order(str(model.source.simulation.order), f"the stoch_simul of {model.source.path}", model)
+    sd = model.shock_sd.get(getattr(arguments, "shock", None) or "")
+    if isinstance(sd, str) and model.parameters.get(sd) == 0:
+        warnings.warn(
+            f"{arguments.shock} has no variance, so nothing responds. Use --set {sd}=VALUE.", stacklevel=2
+        )
+    return solve(model, arguments.solver)
 
 
 def chosen_data(arguments: Namespace, model: Model) -> pd.DataFrame:
-    from macrorisk.data.user_files import read_observables
+    from macrorisk.filters.file_data import file_data
     from macrorisk.filters.scale import warn_about_scale
 
-    if not model.observables:
-        raise InputError(f"model {model.name!r} declares no observables, so it has no likelihood.")
-    data = read_observables(arguments.data, model.observables)
-    warn_about_scale(data, model)
+    data = file_data(model, arguments.data, first_obs=arguments.first_obs, nobs=arguments.nobs)
+    if not model.prefilter:
+        warn_about_scale(data, model)
     return data
 
 

@@ -17,7 +17,7 @@ import numpy as np
 import pandas as pd
 
 from macrorisk.errors import DataError, InputError
-from macrorisk.filters.measurement import Measurement, MeasurementError
+from macrorisk.filters.measurement import Measurement, MeasurementError, check_kalman_settings
 from macrorisk.model.declaration import Model
 
 
@@ -30,7 +30,7 @@ class Observations(NamedTuple):
 
     values: np.ndarray  # (T, m): z for an observable in logs, and the data for any other.
     error_sd: np.ndarray  # (m,), or (T, m) where it changes with the anchor.
-    log_jacobian: float  # The log density of the data less that of the values.
+    log_jacobian: float  # The log density of the data less that of the values, after any presample.
 
 
 class LinearMeasurement(Measurement):
@@ -42,12 +42,26 @@ class LinearMeasurement(Measurement):
         approximate: The names of those of them that have a measurement error.
     """
 
+    _may_serve_kalman = True
+
     def __init__(self, model: Model, data: pd.DataFrame, error: MeasurementError = None) -> None:
         self.rows = observed_rows(model)
         super().__init__(model, data, error)
         self.in_logs = np.flatnonzero([name in model.logs for name in self.names])
         self.approximate = [name for name in self.noisy if name in model.logs]
-        fixed = not (len(self.in_logs) or self._estimated)  # Then no parameter changes the measurements.
+        if model.presample >= len(self.values):
+            raise DataError(
+                f"the data have {len(self.values)} quarters, and presample leaves out {model.presample}."
+            )
+        if model.prefilter and len(self.in_logs):
+            raise InputError(f"model {model.name!r} has prefilter, so no observable can be among its logs.")
+        self._unchecked = bool(model.presample or model.prefilter or model.initial_variance)
+        if model.prefilter:
+            counts = np.maximum(np.isfinite(self.values).sum(axis=0), 1)
+            self._deviations = self.values - np.nansum(self.values, axis=0) / counts
+        fixed = not (
+            len(self.in_logs) or self._estimated or model.prefilter
+        )  # Then no parameter changes the measurements.
         self._constant = Observations(self.values, self._fixed, 0.0) if fixed else None
         if self.approximate:
             warnings.warn(
@@ -59,15 +73,23 @@ class LinearMeasurement(Measurement):
                 stacklevel=2,
             )
 
-    def observations(self, point: np.ndarray, variances: np.ndarray | None = None) -> Observations:
+    def observations(
+        self, point: np.ndarray, variances: np.ndarray | None = None, *, kalman: bool = False
+    ) -> Observations:
         """The measurements at a model's ``point``: its parameters, constants and steady state.
 
         ``variances`` (m,) are the observables' unconditional ones in the solution's units. They are needed
-        only if some observables are `approximate`.
+        only if some observables are `approximate`. The caller is the ``kalman`` filter or smoother if it
+        heeds the model's ``presample`` and ``initial_variance``; only then may the model have ``prefilter``.
         """
+        if self._unchecked and not kalman:
+            check_kalman_settings(self.model)
+            self._unchecked = False
         if self._constant is not None:
             return self._constant
         sd, columns = self.sd(point), self.in_logs
+        if self.model.prefilter:
+            return Observations(self._deviations + point[self.rows - len(self.model.variables)], sd, 0.0)
         if not len(columns):
             return Observations(self.values, sd, 0.0)
         data = anchors = self.values[:, columns]
@@ -87,7 +109,9 @@ class LinearMeasurement(Measurement):
         if self.approximate:
             sd = np.tile(sd, (len(values), 1))
             sd[:, columns] /= np.nan_to_num(anchors, nan=1.0)
-        return Observations(values, sd, -float(np.nansum(np.log(anchors))))
+        return Observations(
+            values, sd, -float(np.nansum(np.log(anchors[self.model.presample if kalman else 0 :])))
+        )
 
 
 def observed_rows(model: Model) -> np.ndarray:

@@ -1,13 +1,14 @@
 """Observed = model value + independent normal error: the data and the errors, checked and as arrays."""
 
 import math
+import warnings
 from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 
 from macrorisk.data.user_tables import checked_observables
-from macrorisk.errors import DataError, InputError, unknown_name
+from macrorisk.errors import DataError, InputError, ModelError, unknown_name
 from macrorisk.model.declaration import Model
 
 MeasurementError = float | Mapping[str, float | str] | None
@@ -27,10 +28,16 @@ class Measurement:
         index: The data's own labels of those rows.
     """
 
+    _may_serve_kalman = False
+
     def __init__(self, model: Model, data: pd.DataFrame, error: MeasurementError = None) -> None:
         self.model, self.names = model, list(model.observables)
         if not self.names:
             raise InputError(f"model {model.name!r} declares no observables.")
+        if model.source and model.source.estimation and model.source.estimation.refusal:
+            raise ModelError(model.source.estimation.refusal)
+        if not self._may_serve_kalman:
+            check_kalman_settings(model)
         if not isinstance(data, pd.DataFrame) or data.empty:
             raise DataError(
                 f"the data must be a DataFrame with rows, and the columns {', '.join(self.names)}."
@@ -89,6 +96,22 @@ class Measurement:
         """A row's name for messages: its date, or its number from 1."""
         dated = isinstance(self._quarters, pd.PeriodIndex)
         return str(self._quarters[row]) if dated else f"quarter {row + 1}"
+
+
+def check_kalman_settings(model: Model) -> None:
+    """For any filter but Kalman's: refuse or point out the settings of ``model`` that only that one has."""
+    if model.prefilter:
+        raise InputError(
+            f"model {model.name!r} has prefilter, which only the Kalman filter takes. Give data whose means "
+            "suit the model, and turn it off with --prefilter 0."
+        )
+    settings = {"presample": model.presample, "lik_init=2 (initial_variance)": model.initial_variance}
+    if ignored := [name for name, value in settings.items() if value]:
+        warnings.warn(
+            f"only the Kalman filter takes the {' and '.join(ignored)} of model {model.name!r}. This filter "
+            "starts in its own way, and its likelihood counts every quarter.",
+            stacklevel=4,
+        )
 
 
 def _check_size(what: str, size: object) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
@@ -10,11 +11,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from macrorisk.errors import ModelError
+from macrorisk.limits import require_count
 from macrorisk.model import checks, syntax
 from macrorisk.model.equations import EquationSystem
 from macrorisk.model.equations import Parameters as Parameters
 from macrorisk.model.grid import Grid
 from macrorisk.model.names import AT_BOUND as AT_BOUND
+from macrorisk.model.source import ModelFile
 from macrorisk.model.switching import Switching
 
 if TYPE_CHECKING:  # These load SymEngine and numba, which declaring a model does not need.
@@ -75,6 +78,11 @@ class Model(EquationSystem):
         correlations: The same for pairs of shocks. A draw moves its own shock and those declared later.
         steady_state_tolerance: If ``steady_state`` misses no equation by more than this, it is taken as a
             guess and polished.
+        presample: The first quarters of data that the Kalman filter uses, and leaves out of the likelihood.
+        prefilter: Whether that filter takes the data less their means, as deviations from the steady state.
+        initial_variance: If given, that filter starts the first quarter's states and observables independent,
+            with this variance. Dynare's ``lik_init=2`` is 10.
+        source: What a ``.mod`` file says beside the model: commands, labels and data.
     """
 
     reported: Sequence[str] = ()
@@ -89,6 +97,10 @@ class Model(EquationSystem):
     switching: Switching | None = None
     description: str = ""
     conditional_sd: Mapping[str, str] = field(default_factory=dict)
+    presample: int = 0
+    prefilter: bool = False
+    initial_variance: float | None = None
+    source: ModelFile | None = None
 
     def __post_init__(self) -> None:
         for attribute in _NAME_LISTS:
@@ -134,6 +146,22 @@ class Model(EquationSystem):
 
         return LocalKernels(self)
 
+    def parameter_vector(self, parameters: Parameters = None) -> np.ndarray:
+        """All parameters in the model's order, from a mapping of changes or from such a vector."""
+        vector = super().parameter_vector(parameters)
+        if self.source is not None and isinstance(parameters, Mapping):
+            changed = {name for name, value in parameters.items() if value != self.parameters[name]}
+            computed = self.source.computed_from
+            if stale := [
+                name for name, inputs in computed.items() if inputs & changed and name not in parameters
+            ]:
+                warnings.warn(
+                    f"{self.source.path} computes {', '.join(stale)} from a parameter that is changed here, "
+                    "and that is not done again. To have it done, use load_model(path, parameters=...).",
+                    stacklevel=3,
+                )
+        return vector
+
     def shock_loadings(self, parameters: Parameters = None) -> np.ndarray:
         """M, (shocks, shocks): in their own units the shocks are M @ z, for a solution's N(0, I) draws z."""
         names, matrix = list(self.shocks), np.eye(len(self.shocks))
@@ -160,3 +188,8 @@ class Model(EquationSystem):
             ("parameter in priors", estimated, self.parameters),
         )
         checks.require_numbers(self, "response_scale", self.response_scale)
+        require_count("presample", self.presample, 0)
+        if self.initial_variance is not None:
+            checks.require_numbers(self, "settings", {"initial_variance": self.initial_variance})
+            if not self.initial_variance > 0:
+                raise ModelError(f"model {self.name!r}: initial_variance must be positive.")

@@ -9,9 +9,14 @@ from macrorisk.errors import InputError, MacroriskError, ModelError
 from macrorisk.model.declaration import Model
 
 
+def is_mod_file(name: str) -> bool:
+    """Whether ``name`` has the extension of Dynare's files."""
+    return name.lower().endswith((".mod", ".dyn"))
+
+
 def names_a_file(name: str) -> bool:
     """Whether ``name`` is meant as the path of a model file, even of one that does not exist."""
-    return Path(name).is_file() or name.endswith(".py")
+    return Path(name).is_file() or name.endswith(".py") or is_mod_file(name)
 
 
 def load_model_file(path: str | os.PathLike[str]) -> Model:

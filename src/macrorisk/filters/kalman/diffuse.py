@@ -48,10 +48,12 @@ def diffuse_start(
     trends: Trends,
     data: np.ndarray,
     error_sd: np.ndarray,
+    presample: int = 0,
 ) -> DiffuseStart:
     """Filter deviations ``data`` with errors ``error_sd``, both (T, observables), while they reveal trends.
 
-    ``policy`` is [loading impact], and may have rows beyond the model's variables.
+    ``policy`` is [loading impact], and may have rows beyond the model's variables. The first ``presample``
+    quarters add nothing to the likelihood.
     """
     m = len(states)
     loading, impact = policy[:, :m], policy[:, m:]
@@ -88,6 +90,7 @@ def diffuse_start(
                 raise SingularQuarterError(quarter)
             mean = mean + gain * surprise
         largest = np.maximum(largest, before[states])
+        log_likelihood *= quarter >= presample
         means.append(mean)
         variances.append(np.where(loads_on(scaled, hidden), np.inf, covariance.diagonal()))
         state_mean, state_covariance = mean[states], covariance[np.ix_(states, states)]

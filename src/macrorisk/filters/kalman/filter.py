@@ -111,7 +111,7 @@ def _run(
 ) -> tuple[float, np.ndarray, np.ndarray]:
     """The log likelihood, and the moments of the states, the observables and the ``others`` of ``policy``."""
     unconditional = unconditional_variances(space, measured.rows) if measured.approximate else None
-    values, error_sd, log_jacobian = measured.observations(space.point, unconditional)
+    values, error_sd, log_jacobian = measured.observations(space.point, unconditional, kalman=True)
     by_quarter = error_sd if error_sd.ndim == 2 else error_sd[None]
     try:
         value, means, variances = _recursion(space, policy, measured.rows, others, by_quarter, values)
@@ -131,18 +131,30 @@ def _recursion(
 ) -> tuple[float, np.ndarray, np.ndarray]:
     """The filter from the stationary distribution, or from a diffuse start if there is none."""
     states, centre = space.states, space.centre
+    presample, wide = int(space.model.presample), float(space.model.initial_variance or 0)
     failure, value, means, variances = kernels.run_filter(
-        policy, states, observed, others, centre, values, error_sd, _STATIONARY
+        policy, states, observed, others, centre, values, error_sd, _STATIONARY, presample, wide
     )
     if failure == kernels.UNIT_ROOT:
         error_sd = np.broadcast_to(error_sd, values.shape)
-        first = diffuse_start(policy, states, observed, space.trends(), values - centre[observed], error_sd)
+        first = diffuse_start(
+            policy, states, observed, space.trends(), values - centre[observed], error_sd, presample
+        )
         done, rows = len(first.means), np.concatenate([states, observed, others])
         value, failure = first.log_likelihood, 0
         if done < len(values):
             later_sd = error_sd[done:] if (error_sd != error_sd[0]).any() else error_sd[:1]
             failure, later, means[done:], variances[done:] = kernels.run_filter(
-                policy, states, observed, others, centre, values[done:].copy(), later_sd.copy(), first.state
+                policy,
+                states,
+                observed,
+                others,
+                centre,
+                values[done:].copy(),
+                later_sd.copy(),
+                first.state,
+                presample - done,
+                0.0,
             )
             value, failure = value + later, failure and failure + done
         means[:done] = first.means[:, rows]

@@ -125,11 +125,14 @@ def run_filter(
     data: np.ndarray,
     error_sd: np.ndarray,
     start: np.ndarray,
+    presample: int,
+    first_variance: float,
 ) -> tuple[int, float, np.ndarray, np.ndarray]:
     """Filter ``data`` (T, m), whose errors have the s.d. ``error_sd``, (1, m) for all quarters or (T, m).
 
     ``start`` (states + 2, states) holds the covariance of s(-1), its mean, and the variances before any data.
-    Without rows it stands for the stationary distribution.
+    Without rows it stands for the stationary distribution. A positive ``first_variance`` overrides that: the
+    first quarter's rows are then independent. The first ``presample`` quarters add nothing to the likelihood.
 
     Returns the failure (0 for none, UNIT_ROOT, or the quarter counted from 1), the log likelihood, and the
     rows' filtered deviations and variances, (T, rows). Without ``others`` the variances are not computed.
@@ -149,6 +152,8 @@ def run_filter(
         for i in range(n_rows):
             for k in range(n_states):
                 means[0, i] += loadings[i, k] * start[n_states, k]
+    elif first_variance > 0:
+        covariance = np.zeros((n_states, n_states))
     else:
         stationary, covariance = stationary_covariance(loadings, innovation)
         if not stationary:
@@ -157,7 +162,9 @@ def run_filter(
     for m in range(n_observed):
         terms = CANCELLED * centre[observed[m]] ** 2
         for k in range(n_states):
-            terms += loadings[n_states + m, k] ** 2 * (start[-1, k] if len(start) else covariance[k, k])
+            terms += loadings[n_states + m, k] ** 2 * (
+                start[-1, k] if len(start) else covariance[k, k] + first_variance
+            )
         floors[m] = CANCELLED * terms
 
     joint, half, forecast_variances = np.empty((n_joint, n_rows)), np.empty(n_states), np.empty(n_joint)
@@ -169,11 +176,16 @@ def run_filter(
             settled = settled and np.isnan(data[t, m]) == np.isnan(data[t - 1, m])
         if not settled:
             _predict_covariance(loadings, innovation, covariance, half, joint)
+            wide = t == 0 and first_variance > 0
             for j in range(n_joint):
+                for i in range(n_rows if wide else 0):
+                    joint[j, i] = first_variance * (rows[i] == rows[j])
                 forecast_variances[j] = joint[j, j]
             if len(variances):
                 for i in range(n_rows):
-                    variances[t, i] = _forecast_variance(policy[rows[i]], covariance)
+                    variances[t, i] = (
+                        first_variance if wide else _forecast_variance(policy[rows[i]], covariance)
+                    )
             log_scale = 0.0
             for m in range(n_observed):
                 if np.isnan(data[t, m]):
@@ -188,7 +200,7 @@ def run_filter(
                 if len(variances):
                     for i in range(n_rows):
                         variances[t, i] -= gains[m, i] ** 2 * variance
-            settled = _carry_over(joint, forecast_variances, covariance) and may_settle
+            settled = _carry_over(joint, forecast_variances, covariance) and may_settle and not wide
 
         if t > 0:
             for i in range(n_rows):
@@ -203,4 +215,6 @@ def run_filter(
                 log_likelihood -= 0.5 * surprise**2 * precisions[m]
                 for i in range(n_rows):
                     means[t, i] += gains[m, i] * surprise
+        if t < presample:
+            log_likelihood = 0.0
     return 0, log_likelihood, means, variances

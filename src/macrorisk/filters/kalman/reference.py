@@ -16,6 +16,8 @@ def kalman_filter(
     observed: np.ndarray,
     data: np.ndarray,
     error_sd: np.ndarray,
+    presample: int = 0,
+    initial_variance: float | None = None,
 ) -> tuple[float, np.ndarray, np.ndarray]:
     """The log likelihood, and the mean (T, n) and covariance (T, n, n) of x given the data up to then.
 
@@ -24,23 +26,27 @@ def kalman_filter(
         states, observed: Positions among the n variables.
         data: Deviations from the steady state, (T, m). NaN marks a missing value.
         error_sd: Of u, (m,) or (T, m).
+        presample, initial_variance: As in `macrorisk.Model`.
     """
     innovation = impact @ impact.T
     state_mean = np.zeros(len(states))
     state_covariance = solve_discrete_lyapunov(loading[states], innovation[np.ix_(states, states)])
     log_likelihood, means, covariances = 0.0, [], []
-    for y, sd in zip(data, np.broadcast_to(error_sd, data.shape), strict=True):
+    for t, (y, sd) in enumerate(zip(data, np.broadcast_to(error_sd, data.shape), strict=True)):
         # Predict x from the earlier data.
         mean = loading @ state_mean
         covariance = loading @ state_covariance @ loading.T + innovation
+        if t == 0 and initial_variance:
+            covariance = initial_variance * np.eye(len(loading))
 
         # This quarter's surprise is N(0, F).
         seen = np.isfinite(y)
         rows = observed[seen]
         surprise = y[seen] - mean[rows]
         forecast_covariance = covariance[np.ix_(rows, rows)] + np.diag(sd[seen] ** 2)
-        log_likelihood -= np.linalg.slogdet(2 * np.pi * forecast_covariance)[1] / 2
-        log_likelihood -= surprise @ np.linalg.solve(forecast_covariance, surprise) / 2
+        if t >= presample:
+            log_likelihood -= np.linalg.slogdet(2 * np.pi * forecast_covariance)[1] / 2
+            log_likelihood -= surprise @ np.linalg.solve(forecast_covariance, surprise) / 2
 
         # Regress x on the surprise, with the gain Cov(x, y) F^-1.
         gain = np.linalg.solve(forecast_covariance, covariance[rows]).T
