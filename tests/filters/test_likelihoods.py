@@ -68,8 +68,9 @@ def test_a_wrong_option_is_refused_before_the_data_are_read(name, options, messa
 
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_a_solver_declares_exactly_the_options_that_it_takes(solver):
-    package, declared, implied = SOLVERS[solver]
-    taken = set(inspect.signature(import_module(package).solve).parameters)
+    _, declared, implied = SOLVERS[solver]
+    packages = [SOLVERS[name][0] for name in (("tensor", "cloud") if solver == "global" else (solver,))]
+    taken = {name for each in packages for name in inspect.signature(import_module(each).solve).parameters}
     assert set(declared.__annotations__) == taken - {"model", "parameters", *implied}
     assert set(declared.__annotations__) <= set(LikelihoodOptions.__annotations__)
     with pytest.raises(InputError, match=f"the {solver} solver: unknown option 'tolerence'"):

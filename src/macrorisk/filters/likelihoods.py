@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeVar, Unpack
 
 from macrorisk.errors import InputError, unknown_name
 from macrorisk.filters.options import PARTICLES, InversionOptions, LikelihoodOptions, Method, ParticleOptions
-from macrorisk.solvers import options_of, solve
+from macrorisk.solvers import method_of, options_of, solve
 from macrorisk.solvers.ignored_bounds import warn_if_ignored
 from macrorisk.solvers.options import NoOptions, check_names
 
@@ -79,6 +79,7 @@ def likelihood(
     chosen = SOLVER_OF_FILTER.get(name, solver or model.solver)
     if solver and solver != chosen:
         raise InputError(f"the {name} filter uses the {chosen} solver, not {solver!r}.")
+    chosen = method_of(model, chosen)
     check_names(f"the {name} filter on the {chosen} solver", options, _OPTIONS[name], options_of(chosen))
     given: dict[str, Any] = dict(options)
     joins: dict[str, Callable[..., Likelihood]] = {"kalman": _kalman, "inversion": _inversion, "kim": _kim}
@@ -139,6 +140,8 @@ def _particle(
 
     check_options(method, particles, burn_in)
     measured = Measurement(model, data, error)
+    if solver == "cloud":  # Every draw starts from one solution, never from the last draw's.
+        solving = {"reference": {}, "check": False} | solving
 
     @lru_cache(maxsize=1)  # Calls that change only the seed share one solution.
     def prepared(parameters: tuple[float, ...]) -> ParticleFilter:

@@ -9,7 +9,7 @@ from weakref import WeakKeyDictionary
 if TYPE_CHECKING:
     from macrorisk.model.declaration import Model
 
-_RESPECT_BOUNDS = ("occbin", "global")
+_RESPECT_BOUNDS = ("occbin", "global", "tensor", "cloud")
 #: The solvers that have said so of each model. An estimation solves the same one for every draw.
 _warned: WeakKeyDictionary[Model, set[str]] = WeakKeyDictionary()
 

@@ -25,15 +25,16 @@ class OccBinOptions(TypedDict, total=False):
     """Quarters within which every bound must be expected back on its steady-state branch. 100 by default."""
 
 
-class GlobalOptions(TypedDict, total=False):
-    """Of the solver ``global``."""
+class TensorOptions(TypedDict, total=False):
+    """Of the solver ``tensor``."""
 
     points: Mapping[str, int] | None
     """The number of points on some axes, in place of those of ``model.grid``."""
     degree: int | None
     """Of the polynomials that interpolate expectations, 1 to 3, in place of that of ``model.grid``."""
     tolerance: float
-    """On the change of the policies in one plain sweep, relative to their steady state. 1e-6 by default."""
+    """On the change of the policies in one plain sweep, relative to their steady state, or to less where
+    convergence is slow. 1e-6 by default."""
     max_sweeps: int
     """Sweeps of time iteration before giving up. 2000 by default."""
     memory: int
@@ -45,6 +46,43 @@ class GlobalOptions(TypedDict, total=False):
     algorithm: Literal["factored", "direct"]
     """``direct`` goes on from the default, factored solution with the recipe of Richter, Throckmorton and
     Walker (2014), which integrates inside each node's root finder and is thousands of times slower."""
+
+
+class CloudOptions(TypedDict, total=False):
+    """Of the solver ``cloud``."""
+
+    degree: int | None
+    """Of the polynomial in the expectations, 1 to 5. By default 2, or 1 if only bounds are nonlinear."""
+    points: int | None
+    """In the cloud. By default eight for each regressor, and at least 1,024."""
+    tolerance: float
+    """On the expectations' distance from their fixed point, as a share of their s.d. 1e-4 by default."""
+    max_sweeps: int
+    """Sweeps on one cloud before giving up. 100 by default."""
+    seed: int
+    """Of the cloud. Solving with several shows how much a result owes to it."""
+    start: Solution | None
+    """A cloud solution at nearby parameters. Its gap to its own linear solution is added to the guess."""
+    reference: Mapping[str, float] | None
+    """Parameter values whose solution is found once and is then the ``start``. A likelihood takes the model's
+    own by default, and so is the same function whatever was evaluated before."""
+    check: bool
+    """False is for a sampler: no Euler errors, and after a failure no search with smaller shocks."""
+
+
+class GlobalOptions(TypedDict, total=False):
+    """Of the solver ``global``: those of ``tensor`` if the model has a grid, and else those of ``cloud``."""
+
+    points: Mapping[str, int] | int | None
+    degree: int | None
+    tolerance: float
+    max_sweeps: int
+    start: Solution | None
+    memory: int
+    algorithm: Literal["factored", "direct"]
+    seed: int
+    reference: Mapping[str, float] | None
+    check: bool
 
 
 class RiskyOptions(TypedDict, total=False):

@@ -76,7 +76,6 @@ _SHARED_STEADY_STATE = {
     "mc": "(theta - 1)/theta",
 }
 _HOUSEHOLD_STEADY_STATE = {"c_bar": "c", "chi": "w/(n^eta * c^gamma)"}
-_UNCERTAINTY = {"macro_uncertainty": "g(+1)*c(+1)/c"}
 
 
 def _level_shock(half_width: str) -> Uniform:
@@ -94,7 +93,6 @@ _BASELINE_GRID = Grid(
     },
     unknowns=("c", "pi"),
     degree=3,
-    conditional_sd=_UNCERTAINTY,
 )
 
 BASELINE = Model(
@@ -124,6 +122,7 @@ BASELINE = Model(
     priors={name: prior for name, (_, prior) in _ESTIMATED.items()},
     solver="global",
     grid=_BASELINE_GRID,
+    conditional_sd={"macro_uncertainty": "g(+1)*c(+1)/c"},
 )
 
 # Eq. (20) has the 1/2 on its squared term that eq. (21) implies and the paper omits. Given eq. (16),
@@ -170,7 +169,6 @@ CAPITAL = replace(
         },
         unknowns=("c", "pi", "x", "q"),
         degree=2,
-        conditional_sd=_UNCERTAINTY,
     ),
 )
 

@@ -23,6 +23,7 @@ from macrorisk.solvers.global_solver import quadrature
 from macrorisk.solvers.global_solver.iteration import Outcome
 from macrorisk.solvers.global_solver.solution import GlobalSolution
 from macrorisk.solvers.global_solver.space import StateSpace
+from macrorisk.solvers.solution import Solution
 
 _DIFFERENCE = 1e-7  # Relative step of a forward difference: near the square root of the rounding error.
 _LAST_STEP = 1e-3  # Newton's method squares the error, so such a relative step leaves about 1e-6.
@@ -94,7 +95,7 @@ class DirectQuadrature:
 
 
 def euler_errors(
-    solution: GlobalSolution, where: Where = "simulated", *, count: int = 2000, seed: int = 0
+    solution: Solution, where: Where = "simulated", *, count: int = 2000, seed: int = 0
 ) -> pd.DataFrame:
     """Left less right side of each equation that is not solved exactly, at ``count`` random states.
 
@@ -102,6 +103,7 @@ def euler_errors(
         solution: From ``solve(model, "global")``.
         where: The states are ``simulated`` from the solution, spread evenly ``between`` the nodes, or
             ``nodes`` of the grid. A Markov chain is always at one of its points, where it has a transition.
+            A cloud solution has simulated states only, and leaves out any without a root.
         count: The number of states.
         seed: The same seed gives the same states.
 
@@ -110,9 +112,9 @@ def euler_errors(
     """
     from scipy.interpolate import RegularGridInterpolator
 
-    if not isinstance(solution, GlobalSolution):
-        raise InputError("Euler errors by direct quadrature need a global solution.")
     limits.require_count("count", count)
+    if not isinstance(solution, GlobalSolution):
+        return _errors_on_a_cloud(solution, where, count, seed)
     space, rng = solution.space, np.random.default_rng(seed)
     direct = DirectQuadrature(space)
     if where == "nodes":
@@ -133,6 +135,19 @@ def euler_errors(
     return pd.DataFrame(
         direct.evaluate(solution, points, np.ascontiguousarray(unknowns)), columns=space.facts.RESIDUALS
     )
+
+
+def _errors_on_a_cloud(solution: Solution, where: Where, count: int, seed: int) -> pd.DataFrame:
+    from macrorisk.solvers.global_solver.cloud import CloudSolution
+    from macrorisk.solvers.global_solver.cloud.accuracy import simulated_errors
+
+    if not isinstance(solution, CloudSolution):
+        raise InputError("Euler errors by direct quadrature need a global solution.")
+    if where != "simulated":
+        raise InputError(
+            f"a cloud solution has no grid, so its Euler errors are at simulated states, not {where!r}."
+        )
+    return pd.DataFrame(simulated_errors(solution, count, seed)).dropna(ignore_index=True)
 
 
 def _simulated_points(solution: GlobalSolution, count: int, rng: np.random.Generator) -> np.ndarray:

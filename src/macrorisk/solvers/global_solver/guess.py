@@ -37,9 +37,16 @@ def linear_guess(space: StateSpace) -> tuple[np.ndarray, Units]:
     ranges, still = usable_ranges(derivatives, shocked, steady, linear, on_axis)
     sizes = (derivatives @ ranges)[[list(model.equations).index(label) for label in space.facts.RESIDUALS]]
     nonlinear = still[unknowns] | [name in space.facts.PRESENT_VALUES for name in space.facts.UNKNOWNS]
-    return guess.reshape(space.nodes, -1), Units(
-        steady[unknowns], ranges[unknowns], nonlinear, balancing(sizes)
+    units = Units(
+        steady[unknowns], ranges[unknowns], nonlinear, balancing(sizes), _contraction(jacobian, transition)
     )
+    return guess.reshape(space.nodes, -1), units
+
+
+def _contraction(jacobian: np.ndarray, transition: np.ndarray) -> float:
+    """That of time iteration on the linear model: the largest root with which expectations move today."""
+    _, today, lead = np.split(jacobian[:, : 3 * len(transition)], 3, axis=1)
+    return float(np.abs(np.linalg.eigvals(np.linalg.solve(today + lead @ transition, lead))).max())
 
 
 def _slopes_along_axes(

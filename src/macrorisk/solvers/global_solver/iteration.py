@@ -40,9 +40,10 @@ class Outcome(NamedTuple):
 class Sweep:
     """One step of time iteration: expectations in, policies updated in place, new expectations out."""
 
-    def __init__(self, space: StateSpace, policies: np.ndarray, units: Units) -> None:
+    def __init__(self, space: StateSpace, policies: np.ndarray, units: Units, tolerance: float) -> None:
         width = space.facts.INTEGRANDS
-        self.space, self.policies, self.units, self._scales = space, policies, units, units.for_newton()
+        self.space, self.policies, self.units, self._tolerance = space, policies, units, tolerance
+        self._scales = units.for_newton(tolerance)
         self._address = space.kernels("nodes").newton.address
         self._integrate = space.integration(width, space.grid.degree)
         self._integrands = padded(space.padded_nodes * width)
@@ -65,7 +66,7 @@ class Sweep:
         """Take new units if one of the ``watched`` unknowns has outgrown its own, and say whether one has."""
         units = self.units.widened(self.policies, watched)
         if units is not None:
-            self.units, self._scales = units, units.for_newton()
+            self.units, self._scales = units, units.for_newton(self._tolerance)
         return units is not None
 
 

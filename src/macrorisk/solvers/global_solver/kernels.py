@@ -11,7 +11,7 @@ _GENERATORS = (
     *GENERATORS,
     "kernels/simd/instructions.py",
     "solvers/solution.py",
-    *(f"solvers/global_solver/{name}.py" for name in ("layout", "source", "system")),
+    *(f"solvers/global_solver/{name}.py" for name in ("bounds", "factoring", "layout", "source", "system")),
 )
 _loaded: dict[str, ModuleType] = {}
 

@@ -1,6 +1,6 @@
 """Where generated kernels find things in a global solution's packed ``data`` array.
 
-| point | for each axis: AXIS_FIELDS | policy rows, one a node, last axis fastest | padding |
+| point | balances | for each axis: AXIS_FIELDS | policy rows, one a node, last axis fastest | padding |
 """
 
 from macrorisk.model.declaration import Model
@@ -13,7 +13,7 @@ NEWTON_FIELDS = ("steady", "inverse_range", "inverse_level", "weight")
 
 
 def axis_slot(model: Model, axis: int, field: str = AXIS_FIELDS[0]) -> int:
-    return len(model.point_names) + axis * len(AXIS_FIELDS) + AXIS_FIELDS.index(field)
+    return len(model.point_names) + len(model.branches) + axis * len(AXIS_FIELDS) + AXIS_FIELDS.index(field)
 
 
 def policy_slot(model: Model, n_axes: int) -> int:

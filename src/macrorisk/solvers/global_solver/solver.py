@@ -53,14 +53,19 @@ def solve(
     start: GlobalSolution | None = None,
     algorithm: Literal["factored", "direct"] = "factored",
 ) -> GlobalSolution:
-    """Solve ``model`` on its grid. `macrorisk.solvers.options.GlobalOptions` describes the options."""
+    """Solve ``model`` on its grid. `macrorisk.solvers.options.TensorOptions` describes the options."""
     if model.grid is None:
-        raise ModelError(f"model {model.name!r} has no grid; the global solver needs Model(grid=Grid(...)).")
+        raise ModelError(
+            f"model {model.name!r} has no grid, which the tensor solver needs. The cloud solver needs none."
+        )
     if algorithm not in ("factored", "direct") or not tolerance > 0 or max_sweeps < 1 or memory < 0:
         raise InputError(
             "algorithm is 'factored' or 'direct', tolerance and max_sweeps positive, memory at least 0."
         )
-    grid = replace(model.grid.resized(points or {}), degree=model.grid.degree if degree is None else degree)
+    if not isinstance(points, Mapping | None):
+        raise InputError(f"the tensor solver's points are a number for each axis, by name, not {points!r}.")
+    degree = model.grid.degree if degree is None else degree
+    grid = replace(model.grid.resized(points or {}), degree=degree, conditional_sd=model.all_conditional_sd)
     check_grid(grid)
     _check_size(model, grid, memory)
     point = model.local.steady_point(parameters, ties=True)
@@ -85,7 +90,7 @@ def _search(space: StateSpace, settings: _Settings, start: GlobalSolution | None
         if sweeps >= max_sweeps:
             break
         policies = np.concatenate([guess, np.tile(guess[-1], (space.padded_nodes - space.nodes, 1))])
-        sweep = Sweep(space, policies, units)
+        sweep = Sweep(space, policies, units, tolerance)
         if steps:
             outcome = iterate(sweep, tolerance, max_sweeps, steps)
         else:

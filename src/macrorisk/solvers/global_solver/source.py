@@ -8,6 +8,7 @@ from macrorisk.kernels.codegen import HEADER, Expr, Program, function, indent, t
 from macrorisk.kernels.simd import LANES
 from macrorisk.model.grid import Rouwenhorst
 from macrorisk.model.symbolic import calls, symbol
+from macrorisk.solvers.global_solver.bounds import at_bound, balanced, complementarities
 from macrorisk.solvers.global_solver.layout import NEWTON_FIELDS, axis_slot, policy_slot
 from macrorisk.solvers.global_solver.system import GlobalSystem
 from macrorisk.solvers.solution import BLOCK
@@ -158,17 +159,8 @@ def step_module(system: GlobalSystem) -> str:
         *model.symbolic.current,
         *(program.call("maximum", 0, sd) for sd in policies[len(system.unknowns) :]),
     ]
-    at_bound = se.Integer(0)
-    for constraint in system.constraints:
-        low, high = constraint.args if constraint.get_name() == "max" else constraint.args[::-1]
-        if not model.symbolic.is_constant(
-            constraint.args[0]
-        ):  # The bound is then what does not hold at rest.
-            slot = model.point_names.index(str(model.symbolic.branches[constraint]))
-            sign = program.fresh(f"1.0 - 2.0 * data[{slot}]", varying=False)
-            low, high = sign * low, sign * high
-        at_bound = where_less(low, high, at_bound, 1)
-    for row, output in enumerate(outputs + [at_bound] * bool(system.constraints)):
+    flag = at_bound(program, model, {call: call for call in system.constraints})
+    for row, output in enumerate(outputs + [flag] * bool(system.constraints)):
         program.write(f"store(variables, {row * BLOCK} + path, {{}})", output)
     for row, name in enumerate(states):
         program.write(f"store(next_states, {row * BLOCK} + path, {{}})", symbol(name))
@@ -186,6 +178,7 @@ def step_module(system: GlobalSystem) -> str:
         "RESIDUALS": list(system.residuals),
         "INTEGRANDS": len(system.integrands),
         "BOUNDED": bool(system.constraints),
+        "COMPLEMENTARITIES": complementarities(model),
         "DEPENDENCE": {
             name: (law.persistent, law.parent, law.parent_timing) for name, law in system.laws.items()
         },
@@ -243,10 +236,10 @@ def _newton(system: GlobalSystem) -> str:
     for k, expectation in enumerate(system.expectations):
         program.define(expectation, rows[k])
         program.set_partials(rows[k], zip(positions, rows[width + k :: width], strict=True))
-    matrix = [[*(program.tangent(f, u) for u in unknowns), program.value(-f)] for f in system.factored]
-    health = program.call(
-        "absolute", se.Add(*(program.value(f) for f in (*system.factored, *system.integrands)))
-    )
+    replacements = balanced(program, system.model, {call: call for call in system.constraints})
+    residuals = [f.xreplace(replacements) for f in system.factored]
+    matrix = [[*(program.tangent(f, u) for u in unknowns), program.value(-f)] for f in residuals]
+    health = program.call("absolute", se.Add(*(program.value(f) for f in (*residuals, *system.integrands))))
     raw = program.solve_linear(matrix, weights)
     length = program.fold(
         "maximum", [program.call("absolute", d * r) for d, r in zip(raw, inverse_range, strict=True)]

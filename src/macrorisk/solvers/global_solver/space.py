@@ -12,6 +12,7 @@ from macrorisk.model import syntax
 from macrorisk.model.declaration import Model
 from macrorisk.model.grid import Grid, Rouwenhorst, Uniform
 from macrorisk.solvers.global_solver import quadrature
+from macrorisk.solvers.global_solver.balances import with_balances
 from macrorisk.solvers.global_solver.kernels import module_of
 
 _NARROWEST = 1e-7  # Half-width of an axis whose shock is switched off, relative to its level.
@@ -65,7 +66,12 @@ class StateSpace:
             name for name in self.exogenous if not self.facts.DEPENDENCE[name][0] and name not in parents
         }
         self.table_shape = tuple(1 if name in self._iid else len(self.values[name]) for name in self.axes)
-        self.header = np.concatenate([point, *map(self._axis_fields, range(len(self.axes)))])
+        self.header = np.concatenate(
+            [
+                with_balances(model, point, self.facts.COMPLEMENTARITIES),
+                *map(self._axis_fields, range(len(self.axes))),
+            ]
+        )
 
     def kernels(self, part: str) -> ModuleType:
         """The generated module ``step``, ``nodes`` or ``direct``."""

@@ -2,14 +2,11 @@
 
 from dataclasses import dataclass
 
-import symengine as se
-
 from macrorisk.errors import ModelError
 from macrorisk.model.declaration import Model
 from macrorisk.model.grid import Grid, Rouwenhorst
 from macrorisk.model.symbolic import Expr, calls, isolate, symbol, without_expectations
-
-Terms = list[tuple[Expr, Expr]]
+from macrorisk.solvers.global_solver.factoring import Factoring, unsolvable
 
 
 @dataclass(frozen=True)
@@ -71,14 +68,11 @@ class GlobalSystem:
                 f"{', '.join(sorted(map(str, missing))) or 'none'}. Change the grid's unknowns"
             )
         self.residuals = {label: symbolic.residual(*equations[label]) for label in left}
-        self.integrands: list[Expr] = []
-        self.factored = [self._factor(residual, label) for label, residual in self.residuals.items()]
-        self.spreads = [self._spread(name, text) for name, text in grid.conditional_sd.items()]
+        factoring = Factoring(model)
+        self.factored = [factoring.factor(residual, label) for label, residual in self.residuals.items()]
+        self.integrands, self.expectations = factoring.integrands, factoring.expectations
+        self.spreads = [factoring.spread(name, text) for name, text in grid.conditional_sd.items()]
         self._check_axes()
-
-    @property
-    def expectations(self) -> list[Expr]:
-        return [se.Symbol(f"_W{k}") for k in range(len(self.integrands))]
 
     def coordinate(self, axis: str) -> Expr:
         """The symbol whose value an axis holds."""
@@ -108,7 +102,7 @@ class GlobalSystem:
         return found
 
     def _error(self, cause: str) -> ModelError:
-        return ModelError(f"model {self.model.name!r} cannot be solved globally: {cause}.")
+        return unsolvable(self.model, cause)
 
     def _find_bounded(self) -> set[str]:
         """The variables that equal a max or a min."""
@@ -209,73 +203,9 @@ class GlobalSystem:
             )
         return unknowns
 
-    def _separate(self, expr: Expr, where: str) -> Terms:
-        """Pairs (a, b) with expr = sum a b, where a is known today and b holds only leads."""
-        one = se.Integer(1)
-        if not expr.free_symbols & self._leads:
-            return [(expr, one)]
-        if expr.free_symbols & self._dynamic <= self._leads:
-            return [(one, expr)]
-        if isinstance(expr, se.Add):
-            return [term for part in sorted(expr.args, key=str) for term in self._separate(part, where)]
-        if isinstance(expr, se.Mul):
-            return self._product(sorted(expr.args, key=str), where)
-        if isinstance(expr, se.Pow):
-            base, power = expr.args
-            if power.is_Integer and power > 0:
-                return self._product([base] * int(power), where)
-            if base == se.E:
-                terms = self._separate(power, where)
-                known = [a * b for a, b in terms if b == one]
-                future = [a * b for a, b in terms if b != one and not a.free_symbols & self._dynamic]
-                if len(known) + len(future) == len(terms):
-                    return [(se.exp(se.Add(*known)), se.exp(se.Add(*future)))]
-            elif not power.free_symbols & self._dynamic and len(terms := self._separate(base, where)) == 1:
-                return [(terms[0][0] ** power, terms[0][1] ** power)]
-        elif isinstance(expr, se.log) and len(terms := self._separate(expr.args[0], where)) == 1:
-            return [(se.log(terms[0][0]), one), (one, se.log(terms[0][1]))]
-        raise self._error(
-            f"in {where}, {expr} does not split into today's values times next quarter's. Give it a variable "
-            "of its own, written with lags, and take the expectation of that variable's lead"
-        )
-
-    def _product(self, factors: list[Expr], where: str) -> Terms:
-        terms = [(se.Integer(1), se.Integer(1))]
-        for factor in factors:
-            terms = [(a * c, b * d) for a, b in terms for c, d in self._separate(factor, where)]
-        return terms
-
-    def _factor(self, residual: Expr, label: str) -> Expr:
-        replacements = {}
-        for call in calls(residual, "E"):
-            grouped: dict[Expr, Expr] = {}
-            for known, future in self._separate(call.args[0], f"equation {label!r}"):
-                factors = known.args if isinstance(known, se.Mul) else [known]
-                moving = se.Mul(*(factor for factor in factors if factor.free_symbols & self._dynamic))
-                grouped[moving] = grouped.get(moving, 0) + known / moving * future
-            replacements[call] = se.Add(
-                *(known * self._expected(future) for known, future in grouped.items())
-            )
-        return residual.xreplace(replacements)
-
-    def _expected(self, future: Expr) -> Expr:
-        if not future.free_symbols & self._leads:
-            return future
-        integrand = future.xreplace(self._undate)
-        if integrand not in self.integrands:
-            self.integrands.append(integrand)
-        return self.expectations[self.integrands.index(integrand)]
-
-    def _spread(self, name: str, text: str) -> tuple[Expr, Expr]:
-        where = f"conditional s.d. {name!r}"
-        terms = [term for term in self._separate(self.model.symbolic.parse(text), where) if term[1] != 1]
-        if len({known for known, _ in terms}) != 1:
-            raise self._error(f"{where} must be one factor known today times an expression in leads")
-        return terms[0][0], se.Add(*(future for _, future in terms)).xreplace(self._undate)
-
     def _check_axes(self) -> None:
         if not self.integrands:
-            raise self._error("no equation has an expectation of next quarter")
+            raise self._error("no equation has an expectation of next quarter. Use the cloud solver")
         spreads = [factor for spread in self.spreads for factor in spread]
         core = [*self.factored, *self.integrands, *spreads, *map(symbol, self.endogenous)]
         needed = set().union(*(expr.free_symbols for expr in core))
@@ -301,5 +231,5 @@ def _axes_for(shocks: list[str]) -> str:
     axes = ", ".join(f"{shock!r}: Rouwenhorst(5)" for shock in shocks)
     return (
         f"Add the axes {{{axes}}}. A variable with such a shock in its law then needs a Uniform axis, which "
-        "holds its lag"
+        "holds its lag. Or use the cloud solver (--solver cloud), which needs no axes"
     )

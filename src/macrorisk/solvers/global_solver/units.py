@@ -4,6 +4,8 @@ An unknown's unit is its range: how far it moves over the grid. That caps a Newt
 state, scales the test of convergence. So no result depends on the units in which the model is written.
 """
 
+from dataclasses import dataclass, replace
+
 import numpy as np
 
 from macrorisk.solvers.global_solver.layout import NEWTON_FIELDS
@@ -12,6 +14,10 @@ _ROUNDING = 1e-9  # A range below this share of a variable's natural size is a r
 _FIRST_RANGE = 0.01  # The share of that size which then stands in for the range.
 _OUTGROWN = 4.0  # A policy this many ranges from its steady state shows that the range is not its scale.
 _COMPARABLE = 1e6  # Sizes within this ratio of one another cost no accuracy that matters.
+# The error that is left at the end, as a share of an unknown's range, is at most this many tolerances. Where
+# the linear solution says nothing of an unknown, as of welfare, its small shift through risk is what matters.
+_ERROR_LEFT, _ERROR_LEFT_IF_NONLINEAR = 1000.0, 10.0
+_SMALLEST_CHANGE = 1e-13  # Rounding moves a policy by nearly this share of its level in every sweep.
 
 
 def balancing(sizes: np.ndarray) -> np.ndarray:
@@ -46,6 +52,7 @@ def usable_ranges(
     return np.where(still, _FIRST_RANGE * natural * sized, linear), still
 
 
+@dataclass(frozen=True)
 class Units:
     """The scales of n unknowns, and of the n equations that are left for them.
 
@@ -53,24 +60,36 @@ class Units:
         steady, ranges: Of each unknown. A range of zero is not known yet, and caps nothing.
         nonlinear: Whether the linear solution may say nothing of how far the unknown moves.
         weights: Of the equations, in the choice of pivots.
+        contraction: The share of an error that outlasts a sweep, in the slowest direction.
     """
 
-    def __init__(
-        self, steady: np.ndarray, ranges: np.ndarray, nonlinear: np.ndarray, weights: np.ndarray
-    ) -> None:
-        self.steady, self.ranges, self.nonlinear, self.weights = steady, ranges, nonlinear, weights
+    steady: np.ndarray
+    ranges: np.ndarray
+    nonlinear: np.ndarray
+    weights: np.ndarray
+    contraction: float
 
     @property
     def levels(self) -> np.ndarray:
-        """What a change of each policy is compared with."""
+        """The size of each unknown."""
         return np.maximum(np.abs(self.steady), self.ranges)
 
-    def for_newton(self) -> np.ndarray:
+    def yardsticks(self, tolerance: float) -> np.ndarray:
+        """What a sweep's change of each policy is compared with: its level, or less if convergence is slow.
+
+        The changes that are still to come sum to the last one over 1 - contraction.
+        """
+        allowed = np.where(self.nonlinear, _ERROR_LEFT_IF_NONLINEAR, _ERROR_LEFT) * self.ranges
+        least = self.levels * _SMALLEST_CHANGE / tolerance
+        return np.minimum(self.levels, np.maximum(allowed * (1 - self.contraction), least))
+
+    def for_newton(self, tolerance: float) -> np.ndarray:
         """The kernel's ``scales``: a row of NEWTON_FIELDS for each unknown."""
+        yardsticks = self.yardsticks(tolerance)
         fields = {
             "steady": self.steady,
             "inverse_range": 1 / np.where(self.ranges > 0, self.ranges, np.inf),
-            "inverse_level": 1 / np.where(self.levels > 0, self.levels, np.inf),
+            "inverse_level": 1 / np.where(yardsticks > 0, yardsticks, np.inf),
             "weight": self.weights,
         }
         return np.column_stack([fields[name] for name in NEWTON_FIELDS])
@@ -83,4 +102,4 @@ class Units:
             if _OUTGROWN * ranges[k] < reach < np.inf:
                 ranges[k] = reach
         changed = (ranges != self.ranges).any()
-        return Units(self.steady, ranges, self.nonlinear, self.weights) if changed else None
+        return replace(self, ranges=ranges) if changed else None
