@@ -14,6 +14,7 @@ DATES = [
     "{y}:Q{q}",
     "{y}-q{q}",
     "Q{q} {y}",
+    "{y}-T{q}",
     "{y}:{q}",
     "{y}-{m:02}-01",
     "{y}-{m:02}-01 00:00:00",
@@ -189,3 +190,27 @@ def test_no_quarter_of_an_undated_file_is_taken_for_a_comment_or_a_note(read):
         read("growth,rate\n#DIV/0!,1\n2,3\n")
     with pytest.raises(DataError, match="row 3 has 'lost'"):
         read("growth\n1\nlost\n2\n", ["growth"])
+
+
+def test_a_missing_value_never_shifts_columns_that_spaces_separate(tmp_path):
+    path, quarters = tmp_path / "spaces.txt", pd.period_range("1999Q1", periods=3, freq="Q", name="quarter")
+    table = pd.DataFrame({"growth": [np.nan, 2.0, 3.0], "rate": [7.0, np.nan, 9.0]}, quarters)
+    table.to_csv(path, sep=" ")
+    pd.testing.assert_frame_equal(read_observables(path, NAMES), table)
+    path.write_text("date    growth  rate\n1999Q1          7.0\n1999Q2  2.0     8.0\n")
+    with pytest.raises(DataError, match="row 2 has fewer values"):
+        read_observables(path, NAMES)
+
+
+@pytest.mark.parametrize("header", ["", "Trimestre", "obs"])
+def test_labels_with_years_are_read_or_refused_under_any_header(tmp_path, header):
+    path = tmp_path / "labels.csv"
+    for later, earlier in (("2000-T4", "2000-T3"), ("2000-IV", "2000-III"), ("00Q4", "00Q3")):
+        path.write_text(f"{header},growth,rate\n{later},2,0\n{earlier},1,0\n")
+        assert read_observables(path, NAMES)["growth"].to_dict() == {
+            pd.Period("2000Q3"): 1,
+            pd.Period("2000Q4"): 2,
+        }
+    path.write_text(f"{header},growth,rate\n4. Vj. 2000,2,0\n3. Vj. 2000,1,0\n")
+    with pytest.raises(DataError, match="for a date"):
+        read_observables(path, NAMES)

@@ -18,6 +18,8 @@ DATED = {
     "year and month as a number": DATA.set_axis(100 * QUARTERS.year + 3 * QUARTERS.quarter),
     "column of periods": DATA.reset_index(),
     "column of text": DATA.set_axis(QUARTERS.astype(str).rename("when")).reset_index(),
+    "two levels": DATA.groupby([QUARTERS.year, QUARTERS.quarter]).mean(),
+    "one country": pd.concat({"US": DATA}),
     "two columns": DATA.assign(Year=QUARTERS.year, Quarter=QUARTERS.quarter).reset_index(drop=True),
 }
 
@@ -61,3 +63,10 @@ def test_columns_are_matched_as_in_a_file_and_may_be_wholly_missing():
     table = pd.DataFrame({"R": [1, 2], "r": [3, 4], "Output Gap": np.nan})
     checked = checked_observables(table, ["r", "R", "output_gap"])
     np.testing.assert_array_equal(checked, [[3, 1, np.nan], [4, 2, np.nan]])
+
+
+def test_a_panel_and_labels_that_cannot_be_read_are_refused():
+    with pytest.raises(DataError, match="more than one row for 2019Q3"):
+        checked_observables(pd.concat({"US": DATA, "UK": DATA}), ["y"])
+    with pytest.raises(DataError, match="'Herbst 2019' is not a date"):
+        checked_observables(DATA[:2].set_axis(["Herbst 2019", "Winter 2019"]), ["y"])

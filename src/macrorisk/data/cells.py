@@ -89,13 +89,18 @@ def decode(content: bytes) -> str:
     return text
 
 
+def is_split_by_runs_of_spaces(content: bytes) -> bool:
+    """Whether the file is text that cannot show an empty cell, since any gap is one separator."""
+    return not is_workbook(content) and _delimiter(list(io.StringIO(decode(content), newline=None))) is None
+
+
 def _split(text: str) -> Rows:
     lines = list(io.StringIO(text, newline=None))
     delimiter = _delimiter(lines)
     if delimiter is None:
         return [[cell.strip('"') for cell in line.split()] for line in lines]
     try:
-        rows = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+        rows = csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != " ")
         return [[] if len(row) == 1 and not row[0].strip() else row for row in rows]
     except csv.Error as error:
         raise DataError(f"it is not valid CSV; look for an unclosed quotation mark ({error})") from error
@@ -106,7 +111,12 @@ def _delimiter(lines: list[str]) -> str | None:
     sample = [re.sub(r'"[^"]*"', "0", line).strip() for line in lines[:500] if re.search(r"\d", line)]
     sample = sample or lines[:1]
     counts = Counter(mark for line in sample for mark in _DELIMITERS if mark in line)
-    return next((mark for mark in _DELIMITERS if counts[mark] > len(sample) / 2), None)
+    if found := [mark for mark in _DELIMITERS if counts[mark] > len(sample) / 2]:
+        return found[0]
+    # A program's single spaces: its names have no other gaps, and every line has equally many.
+    filled = [re.sub(r'"[^"]*"', "0", line.rstrip("\n")) for line in lines if line != "\n"]
+    single = len({line.count(" ") for line in filled}) == 1 and "  " not in filled[0] and filled[0][-1] != " "
+    return " " if single and " " in filled[0].strip() else None
 
 
 def _text(cell: object) -> str:

@@ -14,9 +14,11 @@ from statistics import median
 
 import pandas as pd
 
+from macrorisk.data.numbers import is_number
 from macrorisk.errors import DataError
 
 _MONTH_NAMES = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_ROMAN = ("i", "ii", "iii", "iv")
 _Y = r"(?P<year>(?:1[6-9]|2[0-2])\d\d)"
 _YY = r"(?P<year>(?:1[6-9]|2[0-2])?\d\d)"
 _M = r"(?P<month>\d\d?)"
@@ -29,8 +31,11 @@ _TIME = r"(?:[t, ]+\d\d?:\d\d[\d:.]*\s*(?:[ap]m)?\s*(?:z|utc|[-+]\d\d:?\d\d)?)?"
 # Spellings that have one meaning, and may be mixed in a column.
 _PLAIN = (
     rf"{_Y}[-/.]{_M}[-/.]{_D}{_TIME}",
-    rf"{_Y}{_GAP}q{_GAP}0?{_Q}",
+    rf"{_Y}{_GAP}[qtk]{_GAP}0?{_Q}",  # Also for trimestre and kwartaal.
+    rf"{_YY}q{_Q}",
+    rf"{_Y}{_GAP}(?P<roman>{'|'.join(_ROMAN)})",
     rf"q{_Q}{_GAP}{_YY}",
+    rf"[tk]{_Q}{_GAP}{_Y}",
     rf"{_Q}q{_GAP}{_YY}",
     rf"{_Y}{_GAP}m{_M}",
     rf"{_Y}(?P<month>\d\d)(?P<day>\d\d)?",
@@ -46,6 +51,7 @@ _AMBIGUOUS = {
     "decimal years": (rf"{_Y}(?:[.,](?P<fraction>0+|250*|50*|750*))?",),
 }
 _ISO_DAY = re.compile(rf"{_Y}-\d\d-\d\d")
+_LABEL_WITH_YEAR = re.compile(r"(.{0,15}\D)?(19|20)\d\d(\D.{0,15})?")
 _EXCEL_EPOCH = date(1899, 12, 30)
 
 
@@ -66,6 +72,8 @@ def _date(parts: dict[str, str]) -> date | None:
         year += 2000 if year < 40 else 1900
     if "quarter" in parts:
         month = 3 * int(parts["quarter"]) - 2
+    elif "roman" in parts:
+        month = 3 * _ROMAN.index(parts["roman"].lower()) + 1
     elif "name" in parts:
         month = _MONTH_NAMES.index(parts["name"].lower()) + 1
     elif "fraction" in parts:
@@ -89,6 +97,12 @@ _CONVENTIONS["Excel's day numbers"] = _excel_serial
 def is_date(text: str) -> bool:
     """Whether some convention reads ``text`` as a date."""
     return any(read(text) for read in _CONVENTIONS.values())
+
+
+def look_like_dates(labels: Sequence[str]) -> bool:
+    """Whether these are short, distinct labels with a year in them, which must not be passed over."""
+    dated = {label for label in labels if _LABEL_WITH_YEAR.fullmatch(label) and not is_number(label)}
+    return len(labels) > 1 and len(dated) > 0.9 * len(labels)
 
 
 def parse_dates(texts: Sequence[str]) -> pd.PeriodIndex:

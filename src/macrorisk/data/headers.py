@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from macrorisk.errors import DataError, unknown_name
 
 DATE_NAMES = {"date", "dates", "observation_date", "sasdate", "quarter", "period", "time", "time_period"}
+SHORT_FORMS = {"yr": "year", "qtr": "quarter"}
 
 
 def loosely(name: str) -> str:

@@ -13,16 +13,18 @@ from pathlib import Path
 
 import pandas as pd
 
-from macrorisk.data.cells import Rows, read_bytes, read_sheets
+from macrorisk.data import matlab_files
+from macrorisk.data.cells import Rows, is_split_by_runs_of_spaces, read_bytes, read_sheets
 from macrorisk.data.dates import (
     frequency,
     is_date,
+    look_like_dates,
     name_periods,
     parse_dates,
     require_consecutive_numbers,
     require_consecutive_quarters,
 )
-from macrorisk.data.headers import DATE_NAMES, loosely, match_columns
+from macrorisk.data.headers import DATE_NAMES, SHORT_FORMS, loosely, match_columns
 from macrorisk.data.numbers import decimal_mark, is_missing, is_number, parse_number
 from macrorisk.errors import DataError, unknown_name
 
@@ -31,11 +33,13 @@ _SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]")
 
 
 def read_observables(path: str | os.PathLike[str], names: Sequence[str]) -> pd.DataFrame:
-    """Read the quarterly series ``names`` from a CSV or Excel file, oldest first. Empty cells are NaN.
+    """Read quarterly series from a CSV, Excel or MATLAB file, oldest first. Empty cells are NaN.
 
     The index is a quarterly ``PeriodIndex``, or counts the rows if the file has no dates. An empty row of
     such a file is a missing quarter.
     """
+    if Path(path).suffix.lower() in matlab_files.SUFFIXES:
+        return matlab_files.read_series(path, names)
     with _naming(path):
         table = _read(Path(path), names)
         if isinstance(table.index, pd.PeriodIndex):
@@ -82,7 +86,10 @@ class _Block:
 
 
 def _read(path: Path, names: Sequence[str] | None) -> pd.DataFrame:
-    block = _find_block(read_sheets(read_bytes(path)), names)
+    content = read_bytes(path)
+    block = _find_block(read_sheets(content), names)
+    if is_split_by_runs_of_spaces(content):
+        _require_full_rows(block)
     wanted = [loosely(name) for name in names or ()]
     index, index_columns = _index(block, wanted)
     if names is None:
@@ -103,6 +110,17 @@ def _read(path: Path, names: Sequence[str] | None) -> pd.DataFrame:
         return table
     numbers = sorted([*block.rows, *block.empty])
     return table.set_axis(list(block.rows)).reindex(numbers).set_axis(_row_count(len(numbers)))
+
+
+def _require_full_rows(block: _Block) -> None:
+    """In a short row it is not known which value is missing, unless all are."""
+    width = sum(map(bool, block.header))
+    for number, row in block.rows.items():
+        if not all(row[:width]) and (any(row[1:]) or not is_date(row[0])) and _is_observation(row):
+            raise DataError(
+                f"row {number} has fewer values than the header has names, and spaces do not show which is "
+                "missing; write NA there, or separate the columns by commas"
+            )
 
 
 def _row_count(length: int) -> pd.Index:
@@ -167,7 +185,7 @@ def _find_block(sheets: dict[str, Rows], names: Sequence[str] | None) -> _Block:
         if any(map(is_number, row[width:])):
             raise DataError(
                 f"row {number} has more values than the header has names; "
-                "decimal commas need semicolons between columns, or quotation marks"
+                "name every column (in R, row.names=FALSE), and with decimal commas use semicolons"
             )
     return _Block(header, rows, _empty_rows(sheets[sheet], list(rows), len(header)))
 
@@ -226,8 +244,8 @@ def _no_header(sheets: dict[str, Rows], names: Sequence[str] | None) -> str:
 
 def _index(block: _Block, wanted: list[str]) -> tuple[pd.Index, list[int]]:
     """The dates or period numbers of the rows, and the columns that they come from."""
-    keys = block.keys
-    for part, letter in (("quarter", "Q"), ("qtr", "Q"), ("month", "M")):
+    keys = [key if key in wanted else SHORT_FORMS.get(key, key) for key in block.keys]
+    for part, letter in (("quarter", "Q"), ("month", "M")):
         if {"year", part} <= set(keys):
             used = [keys.index("year"), keys.index(part)]
             pairs = [[cell.removesuffix(".0") for cell in block.column(position)] for position in used]
@@ -242,7 +260,11 @@ def _index(block: _Block, wanted: list[str]) -> tuple[pd.Index, list[int]]:
         numeric = all(is_number(cell) for cell in cells if cell)
         named = keys[position] in DATE_NAMES
         dated = sum(map(is_date, cells)) > len(cells) / 2
-        if (dated and (named or position == others[0] or not numeric)) or (named and not numeric):
+        if (
+            (dated and (named or position == others[0] or not numeric))
+            or (named and not numeric)
+            or look_like_dates(cells)
+        ):
             return _dates(cells, block), [position]
     for position in others:
         if keys[position] in _COUNTER_NAMES and all(cell.isdecimal() for cell in block.column(position)):

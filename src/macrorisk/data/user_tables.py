@@ -8,12 +8,13 @@ import pandas as pd
 from macrorisk.data.dates import (
     frequency,
     is_date,
+    look_like_dates,
     name_periods,
     parse_dates,
     require_consecutive_numbers,
     require_consecutive_quarters,
 )
-from macrorisk.data.headers import DATE_NAMES, loosely, match_columns
+from macrorisk.data.headers import DATE_NAMES, SHORT_FORMS, loosely, match_columns
 from macrorisk.errors import DataError
 
 
@@ -37,6 +38,10 @@ def checked_observables(table: pd.DataFrame, names: Sequence[str]) -> pd.DataFra
             raise DataError("it has no observations")
         if (dates := _dates(others)) is None:
             index = table.index
+            if index.nlevels > 1:
+                raise DataError(
+                    "its index has several levels and no dates; give one row a quarter, oldest first"
+                )
             if index.dtype.kind in "iu" and index.is_monotonic_increasing:
                 require_consecutive_numbers(index)
             return checked
@@ -62,11 +67,28 @@ def _numbers(name: str, column: pd.Series) -> np.ndarray:
 def _dates(others: pd.DataFrame) -> pd.PeriodIndex | None:
     """The dates of the rows: from the index, else from the columns that are no observables."""
     columns = {loosely(str(label)): pd.Index(column) for label, column in others.items()}
-    if (dates := _as_dates(others.index)) is not None:
+    if isinstance(index := others.index, pd.MultiIndex):  # Its levels count as columns.
+        levels = [index.get_level_values(level) for level in range(index.nlevels)]
+        by_year = (
+            len(levels) == 2
+            and all(is_date(str(year)) for year in levels[0])
+            and levels[1].isin([1, 2, 3, 4]).all()
+        )
+        keys = (
+            ["year", "quarter"]
+            if by_year and "month" not in index.names
+            else [loosely(str(name or at)) for at, name in enumerate(index.names)]
+        )
+        columns |= dict(zip(keys, levels, strict=True))
+    columns = {SHORT_FORMS.get(key, key): labels for key, labels in columns.items()}
+    if index.nlevels == 1 and (dates := _as_dates(others.index)) is not None:
         return dates
     if {"year", "quarter"} <= columns.keys() and columns["quarter"].isin([1, 2, 3, 4]).all():
         pairs = zip(columns["year"], columns["quarter"], strict=True)
         return parse_dates([f"{str(year).removesuffix('.0')}Q{quarter:.0f}" for year, quarter in pairs])
+    if {"year", "month"} <= columns.keys():
+        pairs = zip(columns["year"], columns["month"], strict=True)
+        return parse_dates([f"{year}M{month}".replace(".0", "") for year, month in pairs])
     candidates = [labels for key, labels in columns.items() if key in DATE_NAMES or labels.dtype.kind in "OM"]
     return next((dates for dates in map(_as_dates, candidates) if dates is not None), None)
 
@@ -83,4 +105,4 @@ def _as_dates(labels: pd.Index) -> pd.PeriodIndex | None:
     if labels.dtype.kind in "iuf" and (len(labels) < 2 or (np.abs(np.diff(labels)) == 1).any()):
         return None
     texts = [str(label) for label in labels]
-    return parse_dates(texts) if sum(map(is_date, texts)) > len(texts) / 2 else None
+    return parse_dates(texts) if sum(map(is_date, texts)) > len(texts) / 2 or look_like_dates(texts) else None
