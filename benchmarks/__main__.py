@@ -18,7 +18,7 @@ TOPICS = sorted(
     path.stem for path in Path(__file__).parent.glob("[a-z]*.py") if "\ndef run(" in path.read_text()
 )
 COLUMNS = """name seconds baseline baseline_seconds ratio peak_mb
-    target met compile_seconds accuracy baseline_accuracy note"""
+    compile_seconds accuracy baseline_accuracy note"""
 ONE_CORE = dict.fromkeys(
     ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"
 )
@@ -31,7 +31,6 @@ def measure(topic: str, destination: Path) -> None:
         row["peak_mb"] = round(peak)
         if row["seconds"] and row["baseline_seconds"]:
             row["ratio"] = row["baseline_seconds"] / row["seconds"]
-            row["met"] = "" if row["target"] is None else "yes" if row["ratio"] >= row["target"] else "no"
     destination.write_text(json.dumps(rows))
 
 

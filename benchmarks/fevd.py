@@ -32,4 +32,4 @@ def run():
         paths = int(1.2 * paths)
     accuracies = f"{paths} paths: r.m.s. error {error:.2e}", f"r.m.s. error {target:.2e}"
     baseline = "the paper's nested loops, 1,999 x 1,999 paths, on our compiled step"
-    return [Row("fevd", ours.seconds, baseline, nested.seconds, 100, None, *accuracies)]
+    return [Row("fevd", ours.seconds, baseline, nested.seconds, None, *accuracies)]

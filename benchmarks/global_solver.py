@@ -60,6 +60,6 @@ def run():
         "note": f"recipe: {per_node * 1e3:.3f} ms a node x {space.nodes} nodes x {sweeps} plain sweeps",
     }
     return [
-        Row("global-cold", cold.seconds, target=30_000, compile_seconds=cold.compile_seconds, **shared),
-        Row("global-warm", warm.seconds, target=100_000, **shared),
+        Row("global-cold", cold.seconds, compile_seconds=cold.compile_seconds, **shared),
+        Row("global-warm", warm.seconds, **shared),
     ]

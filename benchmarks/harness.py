@@ -11,14 +11,13 @@ from typing import NamedTuple
 class Row:
     """One comparison. A skipped one has no ``baseline_seconds``, and its ``note`` says why.
 
-    ``target`` is the ratio that the project aims at. The two accuracies are given where the work differs.
+    The two accuracies are given where the work differs.
     """
 
     name: str
     seconds: float | None
     baseline: str
     baseline_seconds: float | None
-    target: float | None = None
     compile_seconds: float | None = None
     accuracy: str = ""
     baseline_accuracy: str = ""

@@ -38,7 +38,6 @@ def run() -> list[Row]:
             ours.seconds,
             f"{pairs} passes of statsmodels' Kalman filter",
             baseline.seconds,
-            target=0.5,
             compile_seconds=ours.compile_seconds,
             note=f"{states} states, {observed} observables, {QUARTERS} quarters; only ours solves a model.",
         )

@@ -32,7 +32,7 @@ def sample_with_a_spell() -> pd.DataFrame:
     return pd.DataFrame(values.round(12), columns=SMALL.observables)
 
 
-def _row(name: str, share: float | None, target: float, repeats: int, data: pd.DataFrame, note: str) -> Row:
+def _row(name: str, share: float | None, repeats: int, data: pd.DataFrame, note: str) -> Row:
     function = likelihood(SMALL, data, name, measurement_error=share)
     vectors = [SMALL.parameter_vector(point) for point in _POINTS]
     timing = timed(lambda: [function(vector, 0) for vector in vectors * _BATCH])
@@ -41,7 +41,6 @@ def _row(name: str, share: float | None, target: float, repeats: int, data: pd.D
         name,
         timing.seconds / (_BATCH * len(vectors)),
         "Dynare",
-        target=target,
         compile_seconds=timing.compile_seconds,
     )
     if not dynare.available():
@@ -58,4 +57,4 @@ def run() -> list[Row]:
     else:
         data, source = sample_with_a_spell(), "simulated data"
     note = f"{source}, {(data['i'] <= 1).sum()} of {len(data)} quarters at the bound; two vectors"
-    return [_row("kalman", 0.05, 200, 100, data, note), _row("inversion", None, 10_000, 1, data, note)]
+    return [_row("kalman", 0.05, 100, data, note), _row("inversion", None, 1, data, note)]

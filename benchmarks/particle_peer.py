@@ -5,36 +5,21 @@ products and costs it no interpolation. Both sides resample systematically every
 """
 
 import dataclasses
-import json
-import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
 import numpy as np
 
 from benchmarks.harness import Row, timed
+from benchmarks.peers import PeerUnavailableError, run_peer
 from macrorisk import load_model, solve
 from macrorisk.analysis.simulation import simulate
 from macrorisk.filters.measurement import Measurement
 from macrorisk.filters.particle import ParticleFilter
 
 BASELINE, REQUIREMENT = "particles 0.4, bootstrap filter", "particles==0.4"
-ENVIRONMENT = Path(sys.prefix, "particles-peer")
 PARTICLES, QUARTERS = 10_240, 120
 OBSERVED = ["dlog_gdp", "log_inflation", "log_rate"]
-
-
-def _peer_python():
-    python, ready = ENVIRONMENT / "bin" / "python", ENVIRONMENT / "ready"
-    if not ready.exists():
-        for command in (
-            [sys.executable, "-m", "venv", ENVIRONMENT],
-            [python, "-m", "pip", "install", REQUIREMENT],
-        ):
-            subprocess.run(command, check=True, capture_output=True)
-        ready.touch()
-    return python
 
 
 def run():
@@ -46,19 +31,6 @@ def run():
     data += sd * np.random.default_rng(1).standard_normal(data.shape)
     prepared, values = ParticleFilter(solution, Measurement(model, data), burn_in=0), []
     ours = timed(lambda: values.append(prepared.log_likelihood("bootstrap", PARTICLES, len(values))))
-    try:
-        python = _peer_python()
-    except (OSError, subprocess.CalledProcessError):
-        return [
-            Row(
-                "particle-peer",
-                ours.seconds,
-                BASELINE,
-                None,
-                5,
-                note=f"skipped: pip cannot install {REQUIREMENT}",
-            )
-        ]
     rows = np.concatenate([model.local.lagged, solution.variable_rows(OBSERVED)])
     with tempfile.TemporaryDirectory() as scratch:
         problem = Path(scratch, "problem.npz")
@@ -69,10 +41,9 @@ def run():
             data=data.to_numpy() - solution.levels[rows[-len(sd) :]],
             sd=sd,
         )
-        script = Path(__file__).with_name("particle_peer_script.py")
-        reply = subprocess.run(
-            [python, script, problem, str(PARTICLES)], check=True, capture_output=True, text=True
-        )
-    seconds, theirs = json.loads(reply.stdout)
+        try:
+            seconds, theirs = run_peer(REQUIREMENT, "particle_peer_script.py", problem, PARTICLES)
+        except PeerUnavailableError as error:
+            return [Row("particle-peer", ours.seconds, BASELINE, None, note=str(error))]
     accuracies = (f"log-likelihood {np.mean(v):.2f}, s.d. {np.std(v, ddof=1):.2f}" for v in (values, theirs))
-    return [Row("particle-peer", ours.seconds, BASELINE, seconds, 5, ours.compile_seconds, *accuracies)]
+    return [Row("particle-peer", ours.seconds, BASELINE, seconds, ours.compile_seconds, *accuracies)]

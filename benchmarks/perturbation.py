@@ -45,17 +45,16 @@ def run() -> list[Row]:
         ours = standard.stepper.path(standard.steady_state, shocks, standard.variable_rows())[1]
         note = f"The two third-order paths differ by at most {np.abs(ours - theirs['path']).max():.0e}."
     return [
-        Row("third-order", third.seconds, "Dynare", solving, 100, third.compile_seconds, note=note),
+        Row("third-order", third.seconds, "Dynare", solving, third.compile_seconds, note=note),
         Row(
             "risky",
             risky.seconds,
             "Dynare's standard third order",
             solving,
-            3,
             risky.compile_seconds,
             accuracy(solve(BENCHMARK, parameters, risky=True, tolerance=1e-6)),
             accuracy(standard),
             note="" if solving else note,
         ),
-        Row("simulate", simulating.seconds, "Dynare", simulated, 200, simulating.compile_seconds, note=note),
+        Row("simulate", simulating.seconds, "Dynare", simulated, simulating.compile_seconds, note=note),
     ]

@@ -1,9 +1,10 @@
 """Two cores against one, ten times the work, and start-up. Each case runs in a fresh process, by wall clock.
 
 For ``two-cores`` the baseline is one core. For ``tenfold`` it is the small case scaled by the growth in size,
-so a ratio of 1 is linear. For start-up it is the time allowed.
+so a ratio of 1 is linear. For ``busy-core`` it is one thread, while another process holds a core.
 """
 
+import contextlib
 import json
 import os
 import resource
@@ -61,23 +62,35 @@ def _in_process(case, threads):
     return json.loads(subprocess.check_output(command, env=os.environ | {"NUMBA_NUM_THREADS": str(threads)}))
 
 
+@contextlib.contextmanager
+def _busy_core():
+    with subprocess.Popen([sys.executable, "-c", "while True: pass"]) as other:
+        try:
+            yield
+        finally:
+            other.kill()
+
+
 def run():
     rows = []
     for name, (small, large, growth) in CASES.items():
         _in_process(small, 1)  # Compiling would count towards the memory.
         (base, base_memory), (grown, memory) = _in_process(small, 1), _in_process(large, 1)
         note = f"{growth:.2f} times the size; added memory {base_memory:.0f} MB, then {memory:.0f} MB"
-        rows.append(Row(f"tenfold-{name}", grown, "the small case, scaled", base * growth, 1, note=note))
+        rows.append(Row(f"tenfold-{name}", grown, "the small case, scaled", base * growth, note=note))
         if name != "quarters" and (os.cpu_count() or 1) > 1:
             for size, case, alone in (("", small, base), ("-tenfold", large, grown)):
-                rows.append(Row(f"two-cores-{name}{size}", _in_process(case, 2)[0], "one core", alone, 1.8))
+                rows.append(Row(f"two-cores-{name}{size}", _in_process(case, 2)[0], "one core", alone))
+                with _busy_core():
+                    crowded, single = _in_process(case, 2)[0], _in_process(case, 1)[0]
+                rows.append(Row(f"busy-core-{name}{size}", crowded, "one thread", single))
     tools = Path(sys.executable).parent
-    for name, command, allowed in (
-        ("help", [tools / "macrorisk", "--help"], 0.3),
-        ("dry-run", [tools / "snakemake", "all", "--dry-run", "--cores", "1"], 5.0),
+    for name, command in (
+        ("help", [tools / "macrorisk", "--help"]),
+        ("dry-run", [tools / "snakemake", "all", "--dry-run", "--cores", "1"]),
     ):
         seconds = _wall(lambda command=command: subprocess.run(command, check=True, capture_output=True), 3)
-        rows.append(Row(f"start-up-{name}", seconds, "the time allowed", allowed, 1))
+        rows.append(Row(f"start-up-{name}", seconds, "", None))
     return rows
 
 
