@@ -8,13 +8,17 @@ import importlib
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from macrorisk.analysis.counterfactuals import counterfactual
     from macrorisk.analysis.euler import EulerEquation, decompose
     from macrorisk.analysis.fevd import fevd
     from macrorisk.analysis.forecasts import crps, quarters_at_bound
     from macrorisk.analysis.forecasts import forecast as forecast_draws
     from macrorisk.analysis.girf import girf
+    from macrorisk.analysis.history import history
     from macrorisk.analysis.moments import moments
+    from macrorisk.analysis.outlook import forecast
     from macrorisk.analysis.simulation import simulate
+    from macrorisk.analysis.smoothing import smooth
     from macrorisk.data.snapshot import us_data
     from macrorisk.data.user_files import read_observables
     from macrorisk.errors import MacroriskError, NoEquilibriumError
@@ -32,11 +36,14 @@ if TYPE_CHECKING:
     )
     from macrorisk.estimation.sampling import sample_posterior
     from macrorisk.filters import likelihood
+    from macrorisk.filters.file_data import file_data
     from macrorisk.filters.particle import particle_filter
     from macrorisk.model.declaration import Model
     from macrorisk.model.grid import Grid, Rouwenhorst, Uniform
     from macrorisk.model.switching import Chain, Switching
+    from macrorisk.overview import run
     from macrorisk.papers import load_model
+    from macrorisk.plots import plot
     from macrorisk.solvers import solve
     from macrorisk.solvers.global_solver.direct import euler_errors
     from macrorisk.solvers.global_solver.solution import load_solution
@@ -81,15 +88,19 @@ __all__ = [
     "Uniform",
     "bic_by_lag",
     "bootstrap_responses",
+    "counterfactual",
     "crps",
     "decompose",
     "estimate",
     "euler_errors",
     "fevd",
+    "file_data",
     "fit_var",
+    "forecast",
     "forecast_draws",
     "generalized_responses",
     "girf",
+    "history",
     "identify",
     "identify_by_proxy",
     "impacts",
@@ -100,23 +111,30 @@ __all__ = [
     "median_target",
     "moments",
     "particle_filter",
+    "plot",
     "quarters_at_bound",
     "read_observables",
     "recursive_responses",
+    "run",
     "sample_posterior",
     "simulate",
+    "smooth",
     "solve",
     "structural_shock",
     "us_data",
 ]
 
 _MODULES = {
+    "analysis.counterfactuals": "counterfactual",
     "analysis.euler": "EulerEquation decompose",
     "analysis.fevd": "fevd",
     "analysis.forecasts": "crps forecast_draws quarters_at_bound",
     "analysis.girf": "girf",
+    "analysis.history": "history",
     "analysis.moments": "moments",
+    "analysis.outlook": "forecast",
     "analysis.simulation": "simulate",
+    "analysis.smoothing": "smooth",
     "data.snapshot": "us_data",
     "data.user_files": "read_observables",
     "errors": "MacroriskError NoEquilibriumError",
@@ -126,11 +144,14 @@ _MODULES = {
     "estimation.priors": "Beta Flat Gamma InverseGamma InverseGammaVariance MomentPrior Normal",
     "estimation.sampling": "sample_posterior",
     "filters": "likelihood",
+    "filters.file_data": "file_data",
     "filters.particle": "particle_filter",
     "model.declaration": "Model",
     "model.grid": "Grid Rouwenhorst Uniform",
     "model.switching": "Chain Switching",
+    "overview": "run",
     "papers": "load_model",
+    "plots": "plot",
     "solvers": "solve",
     "solvers.global_solver.direct": "euler_errors",
     "solvers.global_solver.solution": "load_solution",

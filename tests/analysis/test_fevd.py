@@ -61,7 +61,7 @@ def test_responses_average_over_all_starting_states():
 
 def test_moments_after_too_short_a_burn_in_draw_a_warning():
     with pytest.warns(UserWarning, match="variance of k, q was still changing"):
-        moments(solve(LINEAR, parameters={"rho_k": 0.9999}))
+        moments(solve(LINEAR, parameters={"rho_k": 0.9999}), burn_in=500)
 
 
 def test_moments_solve_the_lyapunov_equation():

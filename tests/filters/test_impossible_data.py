@@ -3,8 +3,10 @@
 import warnings
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 import pytest
+from scipy.stats import norm
 
 from macrorisk import Model, likelihood
 from macrorisk.data.quarterly import DataWarning
@@ -90,3 +92,26 @@ def test_data_at_the_bound_or_within_their_error_do_not():
         Measurement(CORRIDOR, pd.DataFrame({"gap": 0.0, "rate": [0.5, 1.0, 1.5]}))
         Measurement(FLOOR, BELOW, {"rate": 0.3})
         Measurement(replace(FLOOR, parameters={"least": -0.75}), BELOW)
+
+
+def at_a_floor_of(least, values):
+    data = pd.DataFrame({"gap": [0.5, -1.5, -2.0, 0.2], "rate": [1.2, *values, 1.5]})
+    return likelihood(replace(FLOOR, parameters={"least": least}), data, "inversion")(np.array([least]), 0)
+
+
+def test_data_in_single_precision_are_at_the_bound():
+    expected = norm.logpdf([0.5, -1.9, -0.8, 1.8]).sum() + norm.logpdf([-0.3, 0.3], scale=0.2).sum()
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", DataWarning)
+        assert at_a_floor_of(0.1, [float(np.float32(0.1))] * 2) == pytest.approx(expected)
+        assert at_a_floor_of(2 / 3, [0.66666667] * 2) == pytest.approx(expected)
+
+
+def test_data_that_the_inversion_filter_may_take_for_slack_draw_a_warning():
+    with pytest.warns(DataWarning, match="2 of the quarters, first in quarter 2, rate is a rounding error"):
+        at_a_floor_of(2 / 3, [0.6667] * 2)
+    curved = replace(
+        FLOOR, equations={**FLOOR.equations, "annual": "annual = exp(rate) - 1"}, observables="gap annual"
+    )
+    with pytest.warns(DataWarning, match="annual is at a bound that linearizing moves"):
+        likelihood(curved, pd.DataFrame({"gap": [0.5, -2.0], "annual": [2.0, 0.0]}), "inversion")

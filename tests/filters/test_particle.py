@@ -96,10 +96,10 @@ def test_the_guided_kernel_agrees_with_its_plain_twin_on_the_same_draws(anticipa
     sample = pd.DataFrame(values[:, :-1], columns=model.observables)
     sample.iloc[3, 1] = np.nan
     prepared = ParticleFilter(solution, Measurement(model, sample, 0.05), burn_in=15)
-    swarm = prepared._swarm("guided", 128, seed=5)
+    swarm = prepared.swarm("guided", 128, seed=5)
     noise = the_kernels_noise(swarm.key, 40, 3, 128)
-    guidance = prepared._guidance(anticipating)
-    plain = guided_filter(solution, prepared._system, guidance, noise, swarm.uniforms, swarm.defenders)
+    guidance = prepared.guidance(anticipating)
+    plain = guided_filter(solution, prepared.system, guidance, noise, swarm.uniforms, swarm.defenders)
     if anticipating:
         fast = prepared.log_likelihood("guided", 128, 5, warn=False)
     else:

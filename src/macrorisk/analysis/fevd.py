@@ -7,11 +7,14 @@ array. Shares are contributions over their sum, and standard errors come from le
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from macrorisk import limits
+from macrorisk.analysis.parameter_draws import PATH_SAVING, POSTERIOR_DRAWS, ParameterDraws, with_bands
+from macrorisk.analysis.rounding import rounding_of
 from macrorisk.analysis.simulation import jackknife, require_room
 from macrorisk.errors import InputError, unknown_name
 from macrorisk.kernels.draws import antithetic, generators
@@ -153,6 +156,8 @@ def fevd(
     paths: int | None = None,
     inner_paths: int | None = None,
     seed: int = 0,
+    posterior: ParameterDraws | None = None,
+    posterior_draws: int = POSTERIOR_DRAWS,
 ) -> pd.DataFrame:
     """Each shock's share of the forecast error variance from ``state``; horizon 1 is the quarter of impact.
 
@@ -166,6 +171,8 @@ def fevd(
         paths: Simulated paths; for the two nested methods, outer paths or shock sizes.
         inner_paths: Paths for each of those, in ``total-variance-nested`` and ``lanne-nyberg``.
         seed: The same seed gives the same numbers.
+        posterior: Gives the mean over its draws, with the band ``q05, q95``.
+        posterior_draws: How many of them are used. Each has a sixteenth of the paths.
 
     Returns:
         Columns ``variable, shock, horizon, share, se``. Where no shock moves a variable, its shares are 0.
@@ -179,6 +186,18 @@ def fevd(
     limits.require_count("inner_paths", inner_paths, 2)
     for horizon in list(horizons) or [0]:
         limits.require_count("each horizon", horizon)
+    if posterior is not None:
+        each_draw = partial(
+            fevd,
+            method=method,
+            horizons=horizons,
+            state=state,
+            variables=variables,
+            paths=-(-paths // PATH_SAVING),
+            inner_paths=inner_paths,
+            seed=seed,
+        )
+        return with_bands(each_draw, solution, posterior, posterior_draws, {"share": "se"})
     start, names, longest = solution.state(state), solution.reported(variables), max(horizons)
     if start.ndim == 2:
         if start.shape[1] > 1:
@@ -190,7 +209,7 @@ def fevd(
     each, inner = -(-paths // count), inner_paths if default_inner > 1 else 1
     widest = max(each, inner, 16 * longest)
     require_room(paths * inner * longest * n_shock, widest * longest * 4 * (n_shock + len(names)))
-    negligible = (10 * solution.rounding(names)) ** 2
+    negligible = (10 * rounding_of(solution, names)) ** 2
     batches = [
         _Batch(solution, start, names, negligible, longest, each, inner_paths, rng)
         for rng in generators(seed, count)

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from macrorisk import limits
+from macrorisk.analysis.parameter_draws import PATH_SAVING, POSTERIOR_DRAWS, ParameterDraws, with_bands
 from macrorisk.analysis.simulation import require_room
 from macrorisk.errors import InputError
 from macrorisk.kernels.draws import antithetic, generators
@@ -27,6 +29,9 @@ def girf(
     variables: Sequence[str] | None = None,
     baseline: Literal["unconditional", "no-shock"] = "unconditional",
     seed: int = 0,
+    later_shocks: bool = True,
+    posterior: ParameterDraws | None = None,
+    posterior_draws: int = POSTERIOR_DRAWS,
 ) -> pd.DataFrame:
     """E[y(t+h) | state, shock(t+1) = size] - E[y(t+h) | state], for h = 1 (impact) to ``horizon``.
 
@@ -42,6 +47,9 @@ def girf(
         variables: Those to report; by default the model's ``reported``.
         baseline: With ``no-shock`` the second expectation is conditional on shock(t+1) = 0.
         seed: The same seed gives the same numbers.
+        later_shocks: If false, no other shock occurs on either path, as in Dynare's OccBin.
+        posterior: Gives the mean over its draws, with the band ``q05, q95``.
+        posterior_draws: How many of them are used. Each has a sixteenth of the paths.
 
     Returns:
         Columns ``variable, horizon, response, se``, in each variable's own units times the model's
@@ -51,6 +59,20 @@ def girf(
     limits.require_count("paths", paths)
     if baseline not in ("unconditional", "no-shock") or not math.isfinite(size):
         raise InputError("a response needs a finite size, and a baseline 'unconditional' or 'no-shock'.")
+    if posterior is not None:
+        each = partial(
+            girf,
+            shock=shock,
+            size=size,
+            state=state,
+            horizon=horizon,
+            paths=-(-paths // PATH_SAVING),
+            variables=variables,
+            baseline=baseline,
+            seed=seed,
+            later_shocks=later_shocks,
+        )
+        return with_bands(each, solution, posterior, posterior_draws, {"response": "se"})
     row, names, n_shock = solution.shock_row(shock), solution.reported(variables), len(solution.shock_names)
     pairs = -(-paths // (2 * _BATCHES))
     require_room(2 * horizon * paths, 2 * horizon * pairs * (2 * n_shock + len(names)))
@@ -59,6 +81,8 @@ def girf(
     means = np.empty((2, _BATCHES, horizon, len(names)))
     for batch, rng in enumerate(generators(seed, _BATCHES)):
         shocks = antithetic(rng, horizon, n_shock, 2 * pairs)
+        if not later_shocks:
+            shocks[:] = 0
         evenly = (np.arange(pairs) * starts.shape[1] + rng.integers(starts.shape[1])) // pairs
         start = np.repeat(starts[:, evenly], 2, axis=1)
         if baseline == "no-shock":

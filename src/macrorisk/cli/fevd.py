@@ -4,7 +4,8 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 from macrorisk.cli.arguments import add_state_argument, add_variables_argument, list_of, positive_integer
-from macrorisk.cli.inputs import chosen_solution, given
+from macrorisk.cli.inputs import given
+from macrorisk.cli.posteriors import add_posterior_arguments, solution_options
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -17,17 +18,17 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--paths", type=positive_integer, metavar="N", help="simulated paths")
     add_state_argument(parser)
     add_variables_argument(parser)
+    add_posterior_arguments(parser)
 
 
 def run(arguments: Namespace) -> Any:
     from macrorisk.analysis.fevd import fevd
 
     options = given(arguments, "method", "horizons", "paths", "state", "variables", "seed")
-    return fevd(chosen_solution(arguments), **options)
+    return fevd(**solution_options(arguments), **options)
 
 
 def display(shares: Any) -> Any:
-    cells = shares.assign(
-        cell=[f"{share:.4f} ({se:.4f})" for share, se in shares[["share", "se"]].to_numpy()]
-    )
+    cell = "{share:.4f} [{q05:.4f}, {q95:.4f}]" if "q05" in shares else "{share:.4f} ({se:.4f})"
+    cells = shares.assign(cell=[cell.format(**row) for row in shares.to_dict("records")])
     return cells.pivot_table("cell", ["variable", "horizon"], "shock", aggfunc="first", sort=False)

@@ -11,9 +11,11 @@ from collections.abc import Sequence
 from typing import Any
 
 from macrorisk.cli.arguments import add_model_arguments
+from macrorisk.cli.pictures import WITH_PLOT, add_plot_argument, draw
 from macrorisk.errors import MacroriskError
 
 COMMANDS = (
+    "run",
     "models",
     "solve",
     "simulate",
@@ -22,6 +24,10 @@ COMMANDS = (
     "fevd",
     "loglik",
     "estimate",
+    "smooth",
+    "history",
+    "counterfactual",
+    "forecast",
     "export",
     "data",
     "init",
@@ -45,7 +51,10 @@ def main(words: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
-            _print(arguments.command.run(arguments), arguments)
+            result = arguments.command.run(arguments)
+            printed = _print(result, arguments)
+            if arguments.command_name in WITH_PLOT and arguments.plot:
+                draw(arguments.command_name, result, printed, arguments)
         return 0
     except BaseException as error:
         # Compiled code and imports can turn an interrupt into another exception.
@@ -83,17 +92,19 @@ def _parser() -> argparse.ArgumentParser:
         module = importlib.import_module(f"macrorisk.cli.{name}")
         description = module.__doc__ or ""
         command = commands.add_parser(name, help=description.partition("\n")[0], description=description)
-        command.set_defaults(command=module)
+        command.set_defaults(command=module, command_name=name)
         if name not in ("data", "init"):
             add_model_arguments(command, required=name != "models")
         module.add_arguments(command)
+        if name in WITH_PLOT:
+            add_plot_argument(command)
     return parser
 
 
-def _print(result: Any, arguments: argparse.Namespace) -> None:
-    """Print text as it is, and a DataFrame as CSV or as the command's ``display`` arranges it."""
+def _print(result: Any, arguments: argparse.Namespace) -> str:
+    """Print and return text as it is, and a DataFrame as CSV or as the command's ``display`` arranges it."""
     if result is None:
-        return
+        return ""
     if not isinstance(result, str):
         from macrorisk.reporting.tables import Layout, csv_text
 
@@ -104,3 +115,4 @@ def _print(result: Any, arguments: argparse.Namespace) -> None:
             result = Layout.of(shown, digits=None).plain()
     sys.stdout.write(result)
     sys.stdout.flush()
+    return str(result)

@@ -1,7 +1,8 @@
-"""A warning for data that a ``max`` or ``min`` rules out, such as a negative rate under a floor of zero."""
+"""Warnings for data that a ``max`` or ``min`` rules out, or that miss its bound by a rounding error."""
 
 import warnings
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 import symengine as se
@@ -15,6 +16,20 @@ _ERRORS = 4.0  # Measurement errors, in s.d., that could still explain a value b
 _ROUNDED = 1e-3  # So could rounding in the data, by this share of their distance from the steady state.
 
 
+class _Limit(NamedTuple):
+    """A constant bound on an observable, at the model's own parameter values."""
+
+    equation: str
+    observable: str
+    steady: float
+    margin: Expr  # In the observable alone, and never negative.
+
+    def margins(self, data: np.ndarray, leeway: np.ndarray) -> np.ndarray:
+        """At the data (T,) plus and minus ``leeway``, (2, T)."""
+        margin_at = se.Lambdify([symbol(self.observable)], [self.margin], backend="lambda")
+        return np.array([np.ravel(margin_at((data + sign * leeway)[:, None])) for sign in (1, -1)])
+
+
 def warn_beyond_bounds(
     model: Model, values: np.ndarray, sd: np.ndarray, quarter: Callable[[int], str]
 ) -> None:
@@ -22,29 +37,59 @@ def warn_beyond_bounds(
 
     A bound is seen if it is constant, and limits an observable or a variable of which that is a function.
     """
+    for limit in _numeric_limits(model):
+        column = model.observables.index(limit.observable)
+        data = values[:, column]
+        leeway = _ERRORS * sd[column] + _ROUNDED * np.abs(data - limit.steady)
+        beyond = np.flatnonzero(limit.margins(data, leeway).max(axis=0) < 0)
+        if len(beyond):
+            warnings.warn(
+                f"{limit.observable} is beyond the bound of equation {limit.equation!r} in {len(beyond)} of "
+                f"the quarters, first in {quarter(beyond[0])} with {data[beyond[0]]:g}. Model {model.name!r} "
+                "cannot produce such data. Check their units, move the bound, or allow more measurement "
+                "error.",
+                DataWarning,
+                stacklevel=4,
+            )
+
+
+def warn_near_bounds(
+    model: Model, values: np.ndarray, quarter: Callable[[int], str], precision: float
+) -> None:
+    """Check for exact data that are meant to be at a bound, and that the inversion filter may take for slack.
+
+    They repeat a value that is short of the bound by more than the filter's relative ``precision``, or the
+    observable is a curved function of what is bounded.
+    """
+    for limit in _numeric_limits(model):
+        data, own = values[:, model.observables.index(limit.observable)], symbol(limit.observable)
+        near = limit.margins(data, _ROUNDED * np.abs(data - limit.steady)).prod(axis=0) <= 0
+        if limit.margin.diff(own).free_symbols:
+            cause = "is at a bound that linearizing moves, being a nonlinear function of what is bounded"
+        else:
+            cause = "is a rounding error short of the bound"
+            near &= limit.margins(data, precision * np.abs(data)).min(axis=0) > 0
+            near &= (data[:, None] == data[near]).sum(axis=1) > 1
+        if near.any():
+            warnings.warn(
+                f"in {near.sum()} of the quarters, first in {quarter(int(near.argmax()))}, "
+                f"{limit.observable} {cause} (equation {limit.equation!r}). The inversion filter may count "
+                "them as slack. Leave these values blank to count them as at the bound.",
+                DataWarning,
+                stacklevel=4,
+            )
+
+
+def _numeric_limits(model: Model) -> Iterator[_Limit]:
     limits = [limit for limit in _limits(model) if limit[1] not in model.standardized]
     try:
         point = model.local.steady_point(model.parameter_vector(), ties=True) if limits else np.zeros(0)
     except NoEquilibriumError:
         return  # Whatever solves the model next says why.
     for label, name, margin in limits:
-        column = model.observables.index(name)
-        data, steady = values[:, column], point[model.point_names.index(name)]
-        constants = {
-            symbol(key): value for key, value in zip(model.point_names, point, strict=True) if key != name
-        }
-        margin_at = se.Lambdify([symbol(name)], [margin.xreplace(constants)], backend="lambda")
-        leeway = _ERRORS * sd[column] + _ROUNDED * np.abs(data - steady)
-        margins = [np.ravel(margin_at((data + sign * leeway)[:, None])) for sign in (1, -1)]
-        beyond = np.flatnonzero(np.maximum(*margins) < 0)
-        if len(beyond):
-            warnings.warn(
-                f"{name} is beyond the bound of equation {label!r} in {len(beyond)} of the quarters, "
-                f"first in {quarter(beyond[0])} with {data[beyond[0]]:g}. Model {model.name!r} cannot "
-                "produce such data. Check their units, move the bound, or allow more measurement error.",
-                DataWarning,
-                stacklevel=4,
-            )
+        values = dict(zip(map(symbol, model.point_names), point, strict=True))
+        steady = values.pop(symbol(name))
+        yield _Limit(label, name, steady, margin.xreplace(values))
 
 
 def _margins(call: Expr, value: Expr, moving: set[Expr]) -> Iterator[Expr]:

@@ -1,5 +1,6 @@
 """The one figure style. Lines differ in dash and lightness as well as hue, so they survive greyscale."""
 
+import io
 from typing import Any
 
 import matplotlib
@@ -53,6 +54,15 @@ _STYLE: Any = {
 }
 
 
+class _NotebookFigure(Figure):
+    """A figure that a notebook shows without pyplot."""
+
+    def _repr_png_(self) -> bytes:
+        picture = io.BytesIO()
+        self.savefig(picture, format="png", dpi=110)
+        return picture.getvalue()
+
+
 def panels(
     rows: int = 1, columns: int = 1, *, height: float | None = None, **options: Any
 ) -> tuple[Figure, Any]:
@@ -62,7 +72,7 @@ def panels(
     """
     matplotlib.rcParams.update(_STYLE)
     row_height = 3.0 if rows == 1 else min(2.2, 8.6 / rows)
-    figure = Figure(figsize=(PAGE_WIDTH, height or 0.3 + rows * row_height), layout="constrained")
+    figure = _NotebookFigure(figsize=(PAGE_WIDTH, height or 0.3 + rows * row_height), layout="constrained")
     return figure, figure.subplots(rows, columns, **options)
 
 

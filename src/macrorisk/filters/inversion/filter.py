@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from macrorisk.errors import FilterError, InputError, unknown_name
+from macrorisk.filters.bounds import warn_near_bounds
 from macrorisk.filters.inversion import kernels
 from macrorisk.filters.inversion.singularity import collinear, unmoved
 from macrorisk.filters.linear_measurement import observed_rows
@@ -13,6 +14,7 @@ from macrorisk.filters.measurement import Measurement, MeasurementError
 from macrorisk.filters.options import DroppedShock
 from macrorisk.filters.result import Filtered, Means, tables
 from macrorisk.model.declaration import Model, Parameters
+from macrorisk.model.names import is_added
 from macrorisk.solvers.occbin import (
     HORIZON,
     OccBinSolution,
@@ -58,6 +60,7 @@ class ExactMeasurement(Measurement):
         super().__init__(model, data, error)
         self._refuse_errors(self.sd(np.zeros(len(model.parameters))))
         self._may_have_errors = bool(self.noisy)
+        warn_near_bounds(model, self.values, self.quarter, kernels.SINGLE_PRECISION)
 
     def check_exact(self, parameters: np.ndarray) -> None:
         """Refuse ``parameters`` that give an observable a measurement error."""
@@ -101,7 +104,7 @@ def inversion_filter(
             f"the inversion filter needs an OccBin solution, not {solution!r}. Use the particle filter."
         )
     measured = ExactMeasurement(solution.model, data, dropped_shock, measurement_error)
-    return _filtered(solution, measured, solution.reported(variables))
+    return filtered_history(solution, measured, solution.reported(variables))
 
 
 class InversionFilter:
@@ -128,10 +131,11 @@ class InversionFilter:
     def run(self, parameters: Parameters = None) -> Means:
         """The log likelihood, all variables with ``at_bound``, and the shocks, at changed parameters."""
         solution = solve(self.model, self.model.parameter_vector(parameters), horizon=self._horizon)
-        return Means(_filtered(solution, self._measured, solution.variable_names))
+        names = [name for name in solution.variable_names if not is_added(name)]
+        return Means(filtered_history(solution, self._measured, names))
 
 
-def _filtered(solution: OccBinSolution, measured: ExactMeasurement, names: Sequence[str]) -> Filtered:
+def filtered_history(solution: OccBinSolution, measured: ExactMeasurement, names: Sequence[str]) -> Filtered:
     parameters = np.array(list(solution.parameters.values()))
     measured.check_exact(parameters)
     rows = solution.variable_rows([*solution.state_names, *measured.names, *names])

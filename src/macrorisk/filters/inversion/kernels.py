@@ -13,6 +13,8 @@ SINGULAR, NO_SHOCKS, MISSING, UNKNOWN_SHOCK = -3, -4, -5, -6  # Failures, after 
 DOUBTFUL = 1
 _FAINT, _ABSURD = 1e-11, -1e10  # its s.d. as a share of the largest variable's, and the log likelihood.
 _TOLERANCE = 1e-9  # On the misses, in s.d. of each observable's surprise: just above rounding.
+SINGLE_PRECISION = 2e-7  # Stata stores numbers so. A value this near a bound, by its size, is at it,
+_NEVER_ROUNDING = 1e-2  # unless that is more than this share of its surprise's s.d.
 _SHORTENING = 0.6  # Of a step that fails to lower the misses, as one may that crosses into other regimes.
 _MAX_TRIALS = 60  # Enough to shorten a step to 1e-13 of its length.
 _SUSPECT = 1e-6  # A determinant below this share of the product of the surprises' s.d. is looked into.
@@ -81,9 +83,8 @@ def invert(
             gap = data[t, m] - levels[rows[m]] - pinned[bound, -1]
             for i in range(n_states):
                 gap -= pinned[bound, i] * inputs[i]
-            if (gap * sides[bound] if sides[bound] else abs(gap)) > _TOLERANCE * max(
-                abs(pinned[bound, -1]), sd[m]
-            ):
+            rounding = _TOLERANCE * max(abs(pinned[bound, -1]), sd[m]) + SINGLE_PRECISION * abs(data[t, m])
+            if (gap * sides[bound] if sides[bound] else abs(gap)) > min(rounding, _NEVER_ROUNDING * sd[m]):
                 known[bound] = free[bound]
             elif zeroed[m] < 0:
                 for other in range(size):

@@ -62,8 +62,8 @@ def kim_filter(
     model, equilibrium, names = solution.model, solution.equilibrium, solution.reported(variables)
     measured, rule = LinearMeasurement(model, data, measurement_error), equilibrium.rule
     rows = solution.variable_rows([*measured.names, *names])
-    system, observed = _system(equilibrium, measured, all_states=True)
-    history = _run(recursions.filter_history, system, observed, measured)
+    system, observed = switching_system(equilibrium, measured, all_states=True)
+    history = run_recursion(recursions.filter_history, system, observed, measured)
     pairs = history.pair_probabilities
     probabilities = pairs.sum(axis=1)
 
@@ -99,15 +99,15 @@ def kim_filter(
 
 def log_likelihood(equilibrium: Equilibrium, measured: LinearMeasurement) -> float:
     """The log likelihood alone, from the solution's matrices."""
-    system, observed = _system(equilibrium, measured)
-    return _run(recursions.log_likelihood, system, observed, measured) + observed.log_jacobian
+    system, observed = switching_system(equilibrium, measured)
+    return run_recursion(recursions.log_likelihood, system, observed, measured) + observed.log_jacobian
 
 
 def smooth(equilibrium: Equilibrium, measured: LinearMeasurement) -> Smoothed:
     """Regimes, observables and shocks given all the data. An observable in logs is exp of its fitted log."""
     model, switching = measured.model, measured.model.switching or Switching()
-    system, observed = _system(equilibrium, measured)
-    smoothed = _run(recursions.kim_smoother, system, observed, measured)
+    system, observed = switching_system(equilibrium, measured)
+    smoothed = run_recursion(recursions.kim_smoother, system, observed, measured)
     smoothed.fitted[:, measured.in_logs] = np.exp(smoothed.fitted[:, measured.in_logs])
     marginals = {
         (name, regime): smoothed.probabilities @ [joint[chain] == index for joint in switching.regimes]
@@ -137,14 +137,14 @@ class KimFilter:
 
     def state_space(self, equilibrium: Equilibrium) -> SwitchingStateSpace:
         """The observables, in the solution's units, and the states that matter for them."""
-        return _system(equilibrium, self.measurement)[0]
+        return switching_system(equilibrium, self.measurement)[0]
 
     def smooth(self, parameters: Parameters = None) -> Smoothed:
         """Regimes, observables and shocks given all the data, at changed parameters."""
         return smooth(Equilibrium(self.model, self.model.parameter_vector(parameters)), self.measurement)
 
 
-def _run(
+def run_recursion(
     recursion: Callable[[SwitchingStateSpace, np.ndarray], _Result],
     system: SwitchingStateSpace,
     observed: Observations,
@@ -158,7 +158,7 @@ def _run(
         raise singularity_error("Kim", measured, observed.values, error.quarter, again) from None
 
 
-def _system(
+def switching_system(
     equilibrium: Equilibrium, measured: LinearMeasurement, all_states: bool = False
 ) -> tuple[SwitchingStateSpace, Observations]:
     """The state space of the observables and the states that matter for them, and the data in its units."""

@@ -87,9 +87,9 @@ class ParticleFilter:
             solution.steady_state, _fixed_shocks(SHORTEST_BURN_IN, n_shock, BLOCK), ()
         )
         levels, spreads = np.abs(solution.steady_state), scattered.std(axis=1)
-        moving = spreads > np.maximum(_LEAST_SPREAD * levels, _ZERO)
+        self._moving = spreads > np.maximum(_LEAST_SPREAD * levels, _ZERO)
         least = _LEAST_SPREAD * np.where(levels > _ZERO, levels, 1.0)
-        self._state_steps = _STATE_STEP * np.where(moving, spreads, least)
+        self._state_steps = _STATE_STEP * np.where(self._moving, spreads, least)
         self.burn_in = self._enough_burn_in if burn_in is None else burn_in
         limits.require_count("burn_in", self.burn_in, 0)
         self.centres, self.scales = self._ergodic_scales()
@@ -99,11 +99,11 @@ class ParticleFilter:
         precisions = np.pad(seen / (sd * self.scales), before)
         self._constant = -float((seen * np.log(math.sqrt(2 * math.pi) * sd)).sum())
         address, n_variable = solution.compiled_step.address, len(solution.variable_names)
-        self._system = System(address, solution.data, n_shock, n_variable, rows, targets, precisions)
+        self.system = System(address, solution.data, n_shock, n_variable, rows, targets, precisions)
 
     @functools.cached_property
     def _enough_burn_in(self) -> int:
-        return enough_burn_in(self.solution, self._state_steps)
+        return enough_burn_in(self.solution, self._state_steps, self._moving)
 
     def _ergodic_scales(self) -> tuple[np.ndarray, np.ndarray]:
         solution, names = self.solution, self.measurement.names
@@ -130,9 +130,9 @@ class ParticleFilter:
                 )
         return centres, scales
 
-    def _swarm(self, method: str, particles: int, seed: int, keep: bool = False) -> kernels.Swarm:
+    def swarm(self, method: str, particles: int, seed: int, keep: bool = False) -> kernels.Swarm:
         check_options(method, particles)
-        system, n_state, blocks = self._system, len(self.solution.state_names), -(-particles // BLOCK)
+        system, n_state, blocks = self.system, len(self.solution.state_names), -(-particles // BLOCK)
         numbers = 2 * (n_state + system.n_shock) + system.n_variable + 4
         limits.require("particles", particles, limits.MAX_PARTICLES, 8.0 * numbers * particles)
         (rng,) = generators(seed, 1)
@@ -148,8 +148,8 @@ class ParticleFilter:
             defenders=rng.integers(BLOCK, size=len(system.targets)),
         )
 
-    def _guidance(self, anticipating: bool) -> Guidance:
-        system, start = self._system, self.solution.steady_state
+    def guidance(self, anticipating: bool) -> Guidance:
+        system, start = self.system, self.solution.steady_state
         if anticipating:
             first = max(0, self.burn_in - _STEERED_BURN_IN)
             return Guidance(first, *anticipate(system, first, start, self._state_steps, _PASSES))
@@ -158,7 +158,7 @@ class ParticleFilter:
             self.burn_in, np.zeros((quarters, 0, len(start) + 1)), np.zeros((quarters, system.n_shock))
         )
 
-    def _conclude(self, results: np.ndarray, sizes: np.ndarray, warn: bool) -> float:
+    def conclude(self, results: np.ndarray, sizes: np.ndarray, warn: bool) -> float:
         sizes = sizes[self.burn_in :]
         if not results[:, SIZE_AFTER].all():
             quarter = self.measurement.quarter(int((sizes == 0).argmax()))
@@ -179,24 +179,24 @@ class ParticleFilter:
         self, method: str = "guided", particles: int = PARTICLES, seed: int = 0, *, warn: bool = True
     ) -> float:
         """The log of an unbiased estimate. ``particles`` is rounded up to a multiple of 64."""
-        swarm, quarters = self._swarm(method, particles, seed), len(self._system.targets)
-        guidance = self._guidance(anticipating=method == "guided")
+        swarm, quarters = self.swarm(method, particles, seed), len(self.system.targets)
+        guidance = self.guidance(anticipating=method == "guided")
         results = np.zeros((quarters, RESULT_COLUMNS))
-        kernels.advance(self._system, swarm, METHODS[method], 0, quarters, *guidance, results)
+        kernels.advance(self.system, swarm, METHODS[method], 0, quarters, *guidance, results)
         # With anticipation, the weights that matter are those that include the look-ahead.
         sizes = (
             results[:, SIZE_BEFORE] * (results[:, SIZE_AFTER] > 0)
             if method == "guided"
             else results[:, SIZE_AFTER]
         )
-        return self._conclude(results, sizes, warn)
+        return self.conclude(results, sizes, warn)
 
     def filter(
         self, method: str, particles: int, seed: int, variables: Sequence[str], probabilities: Sequence[float]
     ) -> Filtered:
         """See `particle_filter`. Nothing anticipates later data, since each row must not use them."""
-        solution, system, names = self.solution, self._system, self.measurement.names
-        swarm, guidance = self._swarm(method, particles, seed, keep=True), self._guidance(anticipating=False)
+        solution, system, names = self.solution, self.system, self.measurement.names
+        swarm, guidance = self.swarm(method, particles, seed, keep=True), self.guidance(anticipating=False)
         rows = np.r_[: system.n_shock, system.n_shock + solution.variable_rows([*variables, *names])]
         results, summaries = np.zeros((len(system.targets), RESULT_COLUMNS)), []
         chosen = np.empty_like(swarm.ancestors)
@@ -210,7 +210,7 @@ class ParticleFilter:
                 cloud = np.sort(np.hstack(list(blocks)).take(chosen, axis=1))
                 ranks = np.rint(np.multiply(probabilities, len(chosen) - 1)).astype(int)
                 summaries.append([cloud.mean(axis=1), *cloud[:, ranks].T])
-        log_likelihood = self._conclude(results, results[:, SIZE_AFTER], True)
+        log_likelihood = self.conclude(results, results[:, SIZE_AFTER], True)
         values, index = np.array(summaries), self.measurement.index
         values[..., -len(names) :] = (values[..., -len(names) :] - self.centres) / self.scales
         groups = {

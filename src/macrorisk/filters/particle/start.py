@@ -17,8 +17,8 @@ _VARIANCE_LEFT = 0.01  # By the slowest root.
 _VARIANCE_MISSING = 0.05  # In any state. Slow roots in a chain fill it up later than each alone.
 
 
-def enough_burn_in(solution: Solution, steps: np.ndarray) -> int:
-    """The quarters that the observables need. ``steps`` (n_state,) are those of finite differences.
+def enough_burn_in(solution: Solution, steps: np.ndarray, moving: np.ndarray) -> int:
+    """The quarters that the observables need. Each state has a step for differences, and may be ``moving``.
 
     Raises:
         FilterError: An observable has a unit root, or the burn-in would be too long.
@@ -34,6 +34,8 @@ def enough_burn_in(solution: Solution, steps: np.ndarray) -> int:
                 "start at the steady state that many quarters before the data."
             )
         quarters = max(USUAL_BURN_IN, _quarters_for(trends_of(solution).slowest))
+    if _has_state_of_higher_order(transition, impact, moving):
+        quarters *= 2  # Its mean settles at the pace of the root, and a variance at that of the square.
     quarters = max(quarters, _quarters_for(math.sqrt(solution.jump_persistence)))
     while quarters <= _LONGEST_BURN_IN and _is_still_spreading(transition, impact, quarters):
         quarters += quarters // 2
@@ -71,6 +73,14 @@ def _slopes(solution: Solution, steps: np.ndarray) -> tuple[np.ndarray, np.ndarr
     )
     slopes = (up - down) / (2 * steps[:, None])
     return slopes[:, :n_state], slopes[:, n_state:]
+
+
+def _has_state_of_higher_order(transition: np.ndarray, impact: np.ndarray, moving: np.ndarray) -> bool:
+    """Whether slopes explain little of some state's s.d. of ten steps, as with price dispersion."""
+    variances = np.zeros(len(transition))
+    for _ in range(SHORTEST_BURN_IN):
+        variances, impact = variances + (impact**2).sum(axis=1), transition @ impact
+    return bool((variances[moving] < 3**2).any())
 
 
 def _is_still_spreading(transition: np.ndarray, impact: np.ndarray, quarters: int) -> bool:
