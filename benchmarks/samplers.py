@@ -26,7 +26,7 @@ def run() -> list[Row]:
         return scale * (time.process_time() - start), f"{likelihoods:,.0f} likelihoods"
 
     estimate(model, data, filter="kalman", measurement_error=0.05, max_evaluations=50)  # compile
-    seconds, likelihoods = cost(effective_draws=_EFFECTIVE)
+    seconds, likelihoods = cost(sampler="adaptive", effective_draws=_EFFECTIVE)
     baselines = {
         "three-stage random walk": cost(
             sampler="random-walk",
@@ -37,10 +37,11 @@ def run() -> list[Row]:
             thin=5,
         ),
         "Crank-Nicolson chains": cost(effective_draws=_EFFECTIVE, moves="chains"),
+        "two runs of SMC": cost(effective_draws=_EFFECTIVE),
     }
     return [
         Row(
-            f"default sampler against {name}",
+            f"adaptive sampler against {name}",
             seconds,
             name,
             slower,

@@ -5,18 +5,18 @@ laptop:
   cycle: {band: [6, 32], wider_band: [8, 64], quarters: 143, simulations: 1000}
   band_draws: 1000
   mode: {prior_starts: 4, iterations: 400}
-  posterior: {effective_draws: 400, chains: 8, max_evaluations: 480000}
+  posterior: {effective_draws: 2000, chains: 2, population: 1000, max_evaluations: 5000000}
   threads: 2
-  minutes: 60
+  minutes: 150
 smoke:
   cycle: {simulations: 50}
   band_draws: 10
   mode: {prior_starts: 1, iterations: 3}
-  posterior: {effective_draws: 20, chains: 2, max_evaluations: 400}
+  posterior: {effective_draws: 20, chains: 2, population: 8, max_evaluations: 400}
   threads: 1
   minutes: 10
 paper: # The article does not state its sampler's settings.
   mode: {prior_starts: 100, iterations: 1000}
-  posterior: {effective_draws: 4000, chains: 32, max_evaluations: 10000000}
+  posterior: {effective_draws: 4000, chains: 4, population: 3000, max_evaluations: 50000000}
   threads: 8
   minutes: 600

@@ -5,7 +5,8 @@ laptop:
   surrogate: true
   filters: 1
   combine: mean
-  sampler: adaptive
+  sampler: smc
+  smc: {effective_draws: 800, runs: 2, population: 150, max_evaluations: 40000}
   adaptive: {effective_draws: 600, runs: 2, chains: 2, max_evaluations: 30000}
   random-walk: # appendix D.1
     prior_draws: 5000
@@ -22,6 +23,7 @@ smoke:
     particles: 64
     points: {e_i: 2, vol_g: 3, vol_s: 3, g: 4, s: 4, mp: 4}
   surrogate: false
+  smc: {effective_draws: 20, population: 8, max_evaluations: 200}
   adaptive: {effective_draws: 20, runs: 1, max_evaluations: 200}
   minutes: 10
 paper:
@@ -29,6 +31,7 @@ paper:
   likelihood: {method: adapted, particles: 40000, burn_in: 25, degree: 1}
   surrogate: false
   sampler: random-walk
+  random-walk: {chains: 2} # The paper has one, which nothing independent could check.
   filters: 512
   combine: median
   ranks: 512

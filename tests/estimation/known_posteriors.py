@@ -1,6 +1,7 @@
 """Likelihoods whose posteriors are known, and a command that samples one, for tests that need a process."""
 
 import argparse
+import math
 import os
 import signal
 
@@ -20,6 +21,13 @@ PRIORS = {
     "left": Normal(0.0, 1.0),
     "right": Normal(0.0, 1.0),
 }
+# Their normalizing constants: of the beta, the gamma, the inverse gamma, and the normal sum.
+LOG_Z = (
+    (math.lgamma(20) + math.lgamma(4) - math.lgamma(24) + math.log(6))
+    + (math.lgamma(16) - 16 * math.log(6) - math.lgamma(4) + 4 * math.log(2))
+    + (math.lgamma(8) - 8 * math.log(6) - math.lgamma(3) + 3 * math.log(2))
+    + (math.log(0.04 / 2.04) - 1 / 2.04) / 2
+)
 
 
 def exact_marginals():
@@ -88,6 +96,7 @@ def patchy(theta, seed):
 
 def small_run(sampler, likelihood=patchy, **options):
     settings = {
+        "smc": {"effective_draws": 100, "surrogate": misleading},
         "adaptive": {"effective_draws": 100},
         "random-walk": {
             **{"prior_draws": 300, "preliminary_draws": 100, "burn_in": 30, "draws": 80, "thin": 2},

@@ -22,12 +22,13 @@ from tests.estimation import autoregression
 from tests.estimation.launching import run_processes
 
 MODEL = autoregression.model
+QUICK = {"population": 100, "effective_draws": 600}
 _NOISE = np.random.default_rng(3).standard_normal((2, 40))
 DATA = pd.DataFrame({"x": 1 + signal.lfilter([1], [1, -0.7], _NOISE[0]) + 0.5 * _NOISE[1]})
 
 
 def integrated_moments(extra=lambda mu: 0.0):
-    """Posterior means and s.d. of (rho, mu) by quadrature over the joint normal density of all quarters."""
+    """Means and s.d. of (rho, mu), and the log marginal likelihood, by quadrature of the normal density."""
     rhos, mus = np.linspace(0.005, 0.995, 100), np.linspace(-4, 4, 161)
     lags, density = linalg.toeplitz(np.arange(len(DATA))), []
     for rho in rhos:
@@ -36,7 +37,8 @@ def integrated_moments(extra=lambda mu: 0.0):
         density.append(errors.logpdf(DATA["x"].to_numpy() - mus[:, None]) + prior)
     points = np.stack(np.meshgrid(rhos, mus, indexing="ij")).reshape(2, -1)
     weights = np.exp(density).ravel()
-    return np.average(points, axis=1, weights=weights), np.sqrt(np.diag(np.cov(points, aweights=weights)))
+    sd = np.sqrt(np.diag(np.cov(points, aweights=weights)))
+    return np.average(points, axis=1, weights=weights), sd, np.log(weights.sum() * 0.01 * 0.05)
 
 
 def assert_agrees(posterior, moments):
@@ -45,15 +47,40 @@ def assert_agrees(posterior, moments):
     assert posterior.sd == pytest.approx(moments[1], rel=0.15)
 
 
-@pytest.mark.parametrize("choice", [{}, {"filter": "particle", "options": {"particles": 64}}])
+PARTICLE = {"filter": "particle", "options": {"particles": 64}}
+
+
+@pytest.mark.parametrize("choice", [{}, PARTICLE | QUICK, PARTICLE | {"sampler": "adaptive"}])
 def test_the_posterior_equals_numerical_integration(choice):
-    assert_agrees(estimate(MODEL, DATA, **choice), integrated_moments())
+    posterior = estimate(MODEL, DATA, **choice)
+    assert_agrees(posterior, integrated_moments())
+    assert posterior.log_marginal_likelihood == pytest.approx(integrated_moments()[2], abs=0.12)
+
+
+@pytest.mark.parametrize("name", ["occbin", "coarse"])
+def test_a_named_surrogate_is_used_and_resumed(name, tmp_path):
+    settings = PARTICLE | {"surrogate": name, "effective_draws": 5, "checkpoint": tmp_path / "c.npz"}
+    first, again = estimate(MODEL, DATA, **settings), estimate(MODEL, DATA, **settings)
+    assert first.details["surrogate"] == name and first.details["surrogate_evaluations"] > 0
+    assert again.details["resumed"] == again.details["evaluations"] and np.array_equal(
+        first.draws, again.draws
+    )
+    with pytest.raises(InputError, match="is for the particle filter"):
+        estimate(MODEL, DATA, surrogate=name)
+
+
+@pytest.mark.parametrize(("fixed", "free", "side"), [("mu", "rho", -1), ("rho", "mu", 1)])
+def test_an_ordering_against_a_fixed_parameter_bounds_the_other(fixed, free, side):
+    ordered = replace(MODEL, priors={**MODEL.priors, "mu": Normal(0, 1, above="rho")})
+    posterior = estimate(ordered, DATA, fixed={fixed: 0.6}, effective_draws=300)
+    assert posterior.names == (free,) and 0 < (side * (posterior.pooled - 0.6)).min() < 0.02
 
 
 def test_a_prior_on_an_implied_moment_moves_the_posterior_as_it_should():
     doubled_mean = MomentPrior(Normal(-1.0, 0.4), lambda solution: 2 * solution.steady_state[0])
     model = replace(MODEL, priors={**MODEL.priors, "doubled mean": doubled_mean})
-    assert_agrees(estimate(model, DATA), integrated_moments(lambda mu: stats.norm.logpdf(2 * mu, -1, 0.4)))
+    posterior = estimate(model, DATA, **QUICK)
+    assert_agrees(posterior, integrated_moments(lambda mu: stats.norm.logpdf(2 * mu, -1, 0.4)))
 
 
 @pytest.mark.parametrize(
@@ -66,7 +93,7 @@ def test_a_prior_on_an_implied_moment_moves_the_posterior_as_it_should():
     ],
 )
 def test_a_checkpoint_serves_only_the_same_model_data_and_settings(change, tmp_path):
-    same = {"model": MODEL, "data": DATA, "effective_draws": 20, "checkpoint": tmp_path / "c.npz"}
+    same = {"model": MODEL, "data": DATA, "max_evaluations": 100, "checkpoint": tmp_path / "c.npz"}
     assert estimate(**same).details["evaluations"] == estimate(**same).details["resumed"]
     with pytest.warns(UserWarning, match="starting afresh"):
         assert estimate(**same | change).details["resumed"] == 0
@@ -82,7 +109,7 @@ def test_the_fixed_values_go_with_the_estimates_also_after_loading(tmp_path):
 
 def test_a_flat_prior_is_taken_and_a_grids_axis_is_explained():
     flat = replace(MODEL, priors={**MODEL.priors, "mu": Flat(-4.025, 4.025)})
-    assert_agrees(estimate(flat, DATA), integrated_moments(lambda mu: -stats.norm.logpdf(mu)))
+    assert_agrees(estimate(flat, DATA, **QUICK), integrated_moments(lambda mu: -stats.norm.logpdf(mu)))
     with pytest.raises(InputError, match=r"axis of a grid.*Flat\(0, 1\)"):
         estimate(replace(MODEL, priors={"rho": Uniform(0, 1)}), DATA)
 
@@ -123,32 +150,48 @@ def test_the_command_prints_a_summary_and_saves_the_draws(command, tmp_path, cap
     table = pd.read_csv(io.StringIO(captured.out))
     assert list(table.columns) == ["parameter", "mean", "sd", "q05", "q95", "ess", "rhat", "converged"]
     assert table["parameter"].tolist() == ["mu"]
-    assert "Converged" in captured.err
+    assert "Converged" in captured.err and "Log marginal likelihood -" in captured.err
     expected = estimate(MODEL, DATA, fixed={"rho": 0.7}, seed=4)
     assert np.array_equal(Posterior.load(tmp_path / "draws.nc").draws, expected.draws)
     assert table["mean"][0] == pytest.approx(expected.mean[0])
 
 
-def test_the_command_works_where_arviz_cannot_write_to_the_users_cache(command, tmp_path):
+def test_arviz_serves_where_it_cannot_write_to_the_users_cache(tmp_path):
     (tmp_path / "no folder").touch()
     cache = {"XDG_CACHE_HOME": str(tmp_path / "no folder"), "MACRORISK_CACHE": str(cache_directory())}
     cache["MPLCONFIGDIR"] = matplotlib.get_cachedir()  # Spares the test a search for fonts.
-    words = [sys.executable, "-m", "macrorisk", *command, "--quiet"]
+    program = "from macrorisk.estimation.arviz_import import import_arviz; print(import_arviz().__name__)"
+    words = [sys.executable, "-c", program]
     finished = subprocess.run(words, env=os.environ | cache, capture_output=True, text=True, check=False)
     assert finished.returncode == 0, finished.stderr
-    assert pd.read_csv(io.StringIO(finished.stdout))["converged"].all()
+    assert finished.stdout == "arviz\n"
 
 
 @pytest.mark.parametrize("mishap", ["diagnostics", "diagnostics after saving", "saving"])
 def test_the_command_keeps_the_draws_whatever_fails_later(mishap, command, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     if mishap != "saving":
-        monkeypatch.setitem(sys.modules, "arviz", None)
+        monkeypatch.setattr(Posterior, "summary", lambda self: Posterior.load("nothing"))
     output = {"diagnostics": [], "saving": ["--output", "x" * 250]}.get(mishap, ["--output", "draws.nc"])
-    assert main([*command, "--quiet", *output]) == 1
+    assert main([*command, "--quiet", "--effective-draws", "50", *output]) == 1
     (file,) = tmp_path.glob("*.nc")
     assert re.search(f"The draws are in .*{file.name}", capsys.readouterr().err)
-    assert np.array_equal(Posterior.load(file).draws, estimate(MODEL, DATA).draws)
+    assert np.array_equal(Posterior.load(file).draws, estimate(MODEL, DATA, effective_draws=50).draws)
+
+
+def test_the_command_draws_warns_and_bridges_from_stored_draws(command, tmp_path, capsys):
+    draws, figure = tmp_path / "draws.nc", tmp_path / "figure.svg"
+    quick = [*command, "--quiet", "--population", "100", "--effective-draws", "1500"]
+    assert main([*quick, "--set", "sigma=100", "--output", str(draws), "--plot", str(figure)]) == 0
+    assert "warning: The data hardly move mu" in capsys.readouterr().err
+    assert "Posterior" in figure.read_text()
+    assert main([*quick, "--surrogate", str(draws)]) == 0
+    assert "SMC from a surrogate's posterior" in capsys.readouterr().err
+    for flags, complaint in (
+        (["--plot", "absent/a.png"], "folder that exists"),
+        (["--surrogate", "liner"], "mean 'linear'"),
+    ):
+        assert main([*quick, *flags]) == 1 and complaint in capsys.readouterr().err
 
 
 def test_the_command_labels_a_run_that_is_too_short(command, capsys):

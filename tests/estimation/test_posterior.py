@@ -39,7 +39,37 @@ def test_summary_of_well_mixed_chains(chains):
     summary = posterior.summary()
     assert list(summary.columns) == ["parameter", "mean", "sd", "q05", "q95", "ess", "rhat"]
     assert summary["q95"].to_numpy() == pytest.approx([1.645, 1.645 / 0.6], rel=0.08)
-    assert posterior.converged
+    assert posterior.converged == (chains > 1)
+
+
+def test_the_summary_agrees_with_arviz_also_on_skewed_draws_with_repeats():
+    import arviz
+
+    draws = np.exp(autoregressive(2, 301).draws).repeat(3, axis=1) * [[[1.0, 1.0]], [[1.0, 1.3]]]
+    posterior = Posterior(("fast", "slow"), draws)
+    summary, stored = posterior.summary(), posterior.to_arviz()
+    assert summary["rhat"].tolist() == pytest.approx(arviz.rhat(stored).to_dataarray().to_numpy(), abs=1e-6)
+    assert summary["ess"].tolist() == pytest.approx(arviz.ess(stored).to_dataarray().to_numpy(), rel=0.03)
+
+
+@pytest.mark.parametrize(
+    ("details", "need"),
+    [
+        ({"marginal_likelihoods": [[-5.0, 0.02], [-5.1, 0.02]]}, None),
+        ({"marginal_likelihoods": [[-5.0, 0.02], [-5.3, 0.02]]}, "log marginal likelihoods within 0.2"),
+        ({"marginal_likelihoods": [[-5.0, 0.5], [-5.0, 0.5]]}, "log marginal likelihoods within 0.2"),
+        ({"marginal_likelihoods": [[-5.0, 0.1], [np.nan, np.inf]]}, "log marginal likelihoods within 0.2"),
+        (
+            {"marginal_likelihoods": [[-5.0, 0.02]] * 2, "abandoned_marginal_likelihood": -3.0},
+            "the mass that an",
+        ),
+        ({"settings": {"runs": 1}}, "a second, independent run"),
+    ],
+)
+def test_draws_that_mix_must_also_agree_on_the_marginal_likelihood(details, need):
+    posterior = Posterior(("fast", "slow"), autoregressive(2).draws, details)
+    assert posterior.converged == (need is None)
+    assert need is None or f"needs {need}" in posterior.verdict()
 
 
 @pytest.mark.parametrize("spoil", [lambda draws: draws + np.arange(4)[:, None], np.zeros_like])
@@ -63,11 +93,10 @@ def test_pareto_k_finds_a_known_tail_and_agrees_with_arviz(shape):
 
 @pytest.mark.parametrize(("k", "converged"), [(0.6, True), (0.8, False)])
 def test_heavy_weights_are_labelled_however_well_the_draws_mix(k, converged):
-    details = {"pareto_k": k, "unpooled_pareto_k": k, "settings": {"runs": 1}}
+    details = {"pareto_k": k, "unpooled_pareto_k": k, "settings": {"runs": 2}}
     posterior = Posterior(("fast", "slow"), autoregressive().draws, details)
     assert posterior.converged == converged
     assert "spreads may be too small" in posterior.verdict()
-    assert "no independent check" in posterior.verdict()
 
 
 def test_stored_draws_come_back_and_arviz_reads_them(tmp_path):

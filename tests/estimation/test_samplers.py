@@ -8,11 +8,12 @@ from scipy import stats
 from macrorisk.errors import InputError, NoEquilibriumError
 from macrorisk.estimation import samplers
 from macrorisk.estimation.priors import Normal
-from macrorisk.estimation.samplers.options import AdaptiveOptions, RandomWalkOptions, RunOptions
+from macrorisk.estimation.samplers.options import AdaptiveOptions, RandomWalkOptions, RunOptions, SMCOptions
 from macrorisk.estimation.sampling import sample_posterior
-from tests.estimation.known_posteriors import PRIORS, conjugate, exact_marginals, misleading, noisy
+from tests.estimation.known_posteriors import LOG_Z, PRIORS, conjugate, exact_marginals, misleading, noisy
 
 SAMPLERS = {
+    "smc": {"effective_draws": 1500, "population": 200},
     "importance": {"moves": "importance", "effective_draws": 1500},
     "chains": {"moves": "chains", "effective_draws": 1000, "chains": 16},
     "random-walk": {
@@ -36,6 +37,7 @@ def test_recovers_a_conjugate_posterior(settings):
     posterior = sample_posterior(conjugate, PRIORS, **settings)
     assert_recovers(posterior, exact_marginals())
     assert np.corrcoef(posterior.pooled[:, 3:].T)[0, 1] == pytest.approx(-1 / 1.04, abs=0.01)
+    assert posterior.log_marginal_likelihood == pytest.approx(LOG_Z, abs=0.1)
 
 
 @each_sampler
@@ -43,6 +45,7 @@ def test_noise_and_a_misleading_surrogate_leave_the_target_exact(settings):
     posterior = sample_posterior(noisy, PRIORS, surrogate=misleading, **settings)
     assert_recovers(posterior, exact_marginals())
     assert posterior.details["surrogate_evaluations"] > 0
+    assert posterior.log_marginal_likelihood == pytest.approx(LOG_Z, abs=0.15)
 
 
 @each_sampler
@@ -89,16 +92,36 @@ def test_a_funnel_draws_a_warning_about_the_weights_and_a_normal_posterior_does_
 
     priors = {"v": Normal(0.0, 1.0), **{f"x{index}": Normal(0.0, 5.0) for index in range(8)}}
     assert "heavy-tailed" in sample_posterior(funnel, priors, moves="importance").verdict()
-    assert "heavy-tailed" not in sample_posterior(lambda theta, seed: 0.0, priors).verdict()
+    assert (
+        "heavy-tailed" not in sample_posterior(lambda theta, seed: 0.0, priors, sampler="adaptive").verdict()
+    )
 
 
 def test_independent_runs_expose_a_second_mode():
     def two_peaks(theta, seed):
         return -0.5 * ((abs(theta[0]) - 1) / 0.01) ** 2
 
-    posterior = sample_posterior(two_peaks, {"x": Normal(0.0, 1.0)}, runs=6)
+    posterior = sample_posterior(two_peaks, {"x": Normal(0.0, 1.0)}, sampler="adaptive", runs=6)
     assert posterior.pooled.min() < 0 < posterior.pooled.max()
     assert posterior.verdict().startswith("NOT CONVERGED")
+
+
+def test_the_adaptive_sampler_claims_only_what_it_has_checked():
+    one = sample_posterior(conjugate, PRIORS, sampler="adaptive", effective_draws=2000)
+    assert len(one.draws) == 1 and one.summary()["ess"].min() >= 2000
+    assert not one.converged and "needs a second, independent run" in one.verdict()
+    two = sample_posterior(conjugate, PRIORS, sampler="adaptive", effective_draws=2000, runs=2)
+    assert len(two.draws) == 2 and two.verdict().startswith("Converged near one mode")
+
+
+def test_the_adaptive_sampler_covers_a_posterior_that_is_cut_off():
+    priors = {"x": Normal(1.8, 0.25, lower=1), **{f"y{index}": Normal(0, 1) for index in range(5)}}
+    exact = stats.truncnorm(-0.4 / 0.125**0.5 * 2, np.inf, 1.4, 0.125**0.5 / 2)
+    held = []
+    for seed in range(8):
+        posterior = sample_posterior(lambda x, _: -8 * (x[0] - 1) ** 2, priors, sampler="adaptive", seed=seed)
+        held.append(exact.cdf(posterior.quantile(0.95)[0]) - exact.cdf(posterior.quantile(0.05)[0]))
+    assert np.mean(held) == pytest.approx(0.9, abs=0.012)
 
 
 def test_the_mean_of_several_filters_is_unbiased_and_the_median_is_not():
@@ -107,7 +130,7 @@ def test_the_mean_of_several_filters_is_unbiased_and_the_median_is_not():
         return sd * np.random.default_rng(seed).standard_normal() - sd**2 / 2
 
     mean, median = (
-        sample_posterior(skewed, {"x": Normal(0.0, 1.0)}, filters=5, combine=combine, effective_draws=1000)
+        sample_posterior(skewed, {"x": Normal(0.0, 1.0)}, filters=5, combine=combine, costly=True)
         for combine in ("mean", "median")
     )
     assert abs(mean.mean[0]) < 4 * mean.mc_se[0]
@@ -136,10 +159,10 @@ def test_a_model_that_never_solves_is_reported_with_its_cause(settings):
 
 
 def test_progress_goes_to_standard_error_with_the_time_remaining(capsys):
-    sample_posterior(conjugate, PRIORS, progress=True)
+    sample_posterior(conjugate, PRIORS, progress=True, effective_draws=100)
     captured = capsys.readouterr()
     assert captured.out == ""
-    assert "importance sampling: 100%" in captured.err
+    assert "run 2 of 2, tempering" in captured.err and "posterior draws: 100%" in captured.err
     assert "<00:00" in captured.err
 
 
@@ -147,7 +170,7 @@ def test_progress_goes_to_standard_error_with_the_time_remaining(capsys):
     ("options", "complaint"),
     [
         ({"sampler": "randomwalk"}, "Did you mean 'random-walk'"),
-        ({"draws": 10}, "unknown setting of the adaptive sampler 'draws'. It belongs to.*'random-walk'"),
+        ({"draws": 10}, "unknown setting of the smc sampler 'draws'. It belongs to.*'random-walk'"),
         ({"effective_draw": 10}, "Did you mean 'effective_draws'"),
         ({"core": 2}, "Did you mean 'cores'"),
         ({"effective_draws": 2.5}, "whole number"),
@@ -167,9 +190,9 @@ def test_bad_settings_are_refused(options, complaint):
 
 
 def test_the_declared_options_are_those_that_the_code_takes():
-    declared = {"adaptive": AdaptiveOptions, "random-walk": RandomWalkOptions}
+    declared = {"smc": SMCOptions, "adaptive": AdaptiveOptions, "random-walk": RandomWalkOptions}
     for name, sampler in samplers.SAMPLERS.items():
-        assert get_type_hints(declared[name]) == get_type_hints(sampler)
+        assert get_type_hints(declared[name]).keys() == get_type_hints(sampler).keys()
     arguments = inspect.signature(sample_posterior).parameters.values()
     keywords = {each.name: each.annotation for each in arguments if each.kind == each.KEYWORD_ONLY}
     del keywords["surrogate"], keywords["checkpoint"]

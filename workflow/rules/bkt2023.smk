@@ -73,10 +73,9 @@ rule bkt2023_mode:
 
 
 rule bkt2023_posterior:
-    """Markov chains from the highest mode."""
+    """Sample the posterior by SMC from the priors."""
     input:
         observables="<results>/bkt2023/observables.csv",
-        modes=BKT_MODES,
     output:
         **product("bkt2023/posterior.nc"),
     log:

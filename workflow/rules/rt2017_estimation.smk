@@ -28,6 +28,52 @@ rule rt2017_posterior:
         "{params.launcher} python {params.script:q} {params.job:q} 2>&1 | tee {log:q} >&2"
 
 
+rule rt2017_posterior_without_bound:
+    """Bridge from that posterior to the one of the twin without a ZLB."""
+    input:
+        draws="<results>/rt2017/posterior.nc",
+        data=sources(*RT_OBSERVABLES, sample=RT_ESTIMATION_SAMPLE),
+    output:
+        **product("rt2017/posterior-without-bound.nc"),
+    log:
+        "<logs>/rt2017/posterior-without-bound.nc.log",
+    benchmark:
+        "<benchmarks>/rt2017/posterior-without-bound.nc.tsv"
+    conda:
+        ENVIRONMENT
+    threads: RT_ESTIMATION["threads"]
+    resources:
+        runtime=RT_ESTIMATION["minutes"],
+        mem_mb=2000,
+    params:
+        **{key: RT_ESTIMATION[key] for key in ("sample", "likelihood", "surrogate", "smc")},
+        estimation=True,
+    script:
+        "../scripts/rt2017/posterior_without_bound.py"
+
+
+rule rt2017_marginal_likelihoods:
+    """Marginal likelihoods with and without the bound."""
+    input:
+        bounded="<results>/rt2017/posterior.nc",
+        unbounded="<results>/rt2017/posterior-without-bound.nc",
+    output:
+        **table("rt2017/marginal-likelihoods"),
+    log:
+        "<logs>/rt2017/marginal-likelihoods.log",
+    benchmark:
+        "<benchmarks>/rt2017/marginal-likelihoods.tsv"
+    group:
+        "exhibits"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=10,
+        mem_mb=2000,
+    script:
+        "../scripts/rt2017/marginal_likelihoods.py"
+
+
 # In no group: under `parameters: estimated` it feeds the steps that other exhibits wait for.
 rule rt2017_table2:
     """Prior and posterior distributions."""

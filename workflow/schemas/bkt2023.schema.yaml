@@ -31,11 +31,12 @@ properties:
       prior_starts: {type: integer, minimum: 0, description: Searches besides the one from the published means.}
       iterations: {$ref: "#/$defs/count", description: Most BFGS steps of a search.}
   posterior:
-    description: The chains stop when every parameter has the effective draws, or at the most evaluations.
+    description: SMC stops when its runs agree and have the effective draws, or at the most evaluations.
     type: object
     properties:
       effective_draws: {$ref: "#/$defs/count"}
-      chains: {$ref: "#/$defs/count"}
+      chains: {$ref: "#/$defs/count", description: "Independent runs, of which there are at least two."}
+      population: {type: integer, minimum: 8, description: Particles in each run.}
       max_evaluations: {$ref: "#/$defs/count"}
   threads: {$ref: "#/$defs/count", description: Processes of the sampler.}
   minutes: {$ref: "#/$defs/count", description: The sampler's time limit on a cluster.}

@@ -22,7 +22,15 @@ properties:
   surrogate: {type: boolean, description: Use a coarser grid and fewer particles in the early stages.}
   filters: {$ref: "#/$defs/count", description: Independent filters for each draw; the paper has one a rank.}
   combine: {enum: [mean, median], description: "The paper takes the median of the filters, which is biased."}
-  sampler: {enum: [adaptive, random-walk]}
+  sampler: {enum: [smc, adaptive, random-walk]}
+  smc:
+    description: These also serve the twin without a bound, whatever the sampler.
+    type: object
+    properties:
+      effective_draws: {$ref: "#/$defs/count"}
+      max_evaluations: {$ref: "#/$defs/count"}
+      runs: {type: integer, minimum: 2}
+      population: {type: integer, minimum: 8}
   adaptive:
     type: object
     properties:

@@ -22,6 +22,7 @@ from macrorisk.estimation.workers import Reply
 from macrorisk.storage import load_arrays, save_arrays
 
 _KIND, _VERSION = "sampler checkpoint", 1
+_WORK_PER_SAVE = 20  # A file of millions of values takes seconds to write.
 _ENTRY = np.dtype([("fingerprint", np.uint64), ("value", np.float64), ("outcome", np.int8)])
 
 
@@ -32,7 +33,8 @@ class Checkpoint:
         path: The file. If it belongs to another key it is kept, and ``run.npz`` gives way to a file such as
             ``run.3f2a9c1b7d40.npz``, whose name follows from this key.
         key: Any text that changes whenever the likelihood does. Values under the same key are trusted.
-        interval: Seconds between saves, and so the most work that a killed run loses.
+        interval: Seconds between saves, and so the most work that a killed run loses. Saves grow rarer if
+            they would take over a twentieth of the time.
     """
 
     def __init__(self, path: str | os.PathLike[str], key: str = "", interval: float = 20.0) -> None:
@@ -40,7 +42,7 @@ class Checkpoint:
         self._earlier = np.empty(0, _ENTRY)
         self._fingerprints = np.empty(0, np.uint64)
         self._new: list[np.ndarray] = []
-        self._saved_at = time.monotonic()
+        self._saved_at, self._saving_took = time.monotonic(), 0.0
 
     def __enter__(self) -> Self:
         self.open()
@@ -79,11 +81,12 @@ class Checkpoint:
         entries["fingerprint"] = marks
         entries["value"], entries["outcome"] = reply.values, reply.outcomes
         self._new.append(entries)
-        if time.monotonic() - self._saved_at >= self.interval:
+        if time.monotonic() - self._saved_at >= max(self.interval, _WORK_PER_SAVE * self._saving_took):
             self._save_or_warn()
 
     def save(self) -> None:
         """Write everything recorded so far, with whatever another run under the same key has added."""
+        started = time.monotonic()
         self._new = [np.concatenate(self._new)] if self._new else []
         file, stored = self._stored()
         entries = np.concatenate([stored, self._earlier, *self._new])
@@ -93,6 +96,7 @@ class Checkpoint:
         except OSError as error:
             raise StorageError(f"the checkpoint {file} cannot be written: {error}") from error
         self._saved_at = time.monotonic()
+        self._saving_took = self._saved_at - started
 
     def _save_or_warn(self) -> None:
         """Once sampling has begun, its draws are worth more than its checkpoint."""

@@ -53,3 +53,35 @@ def effective_draws(draws: np.ndarray) -> np.ndarray:
     time = 2 * np.minimum.accumulate(np.maximum(pairs, 0), axis=0).sum(axis=0) - 1
     total = len(halves) * length
     return np.where(moving, total / np.maximum(time, 1 / np.log10(total)), 1.0)
+
+
+def bulk_effective_draws(draws: np.ndarray) -> np.ndarray:
+    """The effective sample size (d,) of the normal scores of the ranks of ``draws`` (chains, n, d)."""
+    return effective_draws(_normal_scores(draws))
+
+
+def rhat(draws: np.ndarray) -> np.ndarray:
+    """The split R-hat (d,) of Vehtari et al. (2021), which is infinite for chains that never move.
+
+    It is the larger of those of the draws' ranks and of the ranks of their distances from the median.
+    """
+    length = draws.shape[1] // 2
+    halves = np.concatenate([draws[:, :length], draws[:, -length:]])
+    ratios = []
+    for values in (halves, np.abs(halves - np.median(halves, axis=(0, 1)))):
+        scores = _normal_scores(values)
+        within, between = scores.var(axis=1, ddof=1).mean(axis=0), scores.mean(axis=1).var(axis=0, ddof=1)
+        ratios.append(np.divide(between, within, out=np.full(len(within), np.inf), where=within > 1e-20))
+    return np.asarray(np.sqrt((length - 1) / length + np.maximum(*ratios)))
+
+
+def _normal_scores(draws: np.ndarray) -> np.ndarray:
+    """Each draw's rank among all of its parameter's, with ties averaged, as a normal quantile."""
+    from scipy.special import ndtri
+
+    scores = []
+    for values in draws.reshape(-1, draws.shape[2]).T:
+        _, places, counts = np.unique(values, return_inverse=True, return_counts=True)
+        ranks = np.cumsum(counts) - (counts - 1) / 2
+        scores.append(ndtri((ranks - 3 / 8) / (len(values) + 1 / 4))[places])
+    return np.column_stack(scores).reshape(draws.shape)

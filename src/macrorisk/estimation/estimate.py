@@ -1,7 +1,6 @@
 """Bayesian estimation of a model on data: choose the likelihood and its surrogate, then sample."""
 
 import hashlib
-import math
 import os
 import sys
 import warnings
@@ -20,22 +19,19 @@ from macrorisk.errors import FilterError, InputError, NoEquilibriumError
 from macrorisk.estimation.checkpoint import Checkpoint
 from macrorisk.estimation.joint_prior import JointPrior
 from macrorisk.estimation.posterior import Posterior
-from macrorisk.estimation.priors import MomentPrior
-from macrorisk.estimation.samplers import DEFAULT_SAMPLER, check_options
+from macrorisk.estimation.priors import MomentPrior, Prior
+from macrorisk.estimation.samplers import check_options, chosen_sampler
 from macrorisk.estimation.samplers.options import SamplingOptions
-from macrorisk.estimation.sampling import sample_posterior
+from macrorisk.estimation.sampling import sample_posterior, sample_surrogate
+from macrorisk.estimation.surrogates import Method, cheap_likelihood, cheap_method, default_surrogate
 from macrorisk.estimation.workers import LogLikelihood, failing_together
 from macrorisk.filters.measurement import Measurement, MeasurementError
-from macrorisk.filters.options import PARTICLES, solver_options
+from macrorisk.filters.options import solver_options
 from macrorisk.filters.particle import DegeneracyWarning
 from macrorisk.model.declaration import Model
-from macrorisk.solvers import solve
+from macrorisk.solvers import method_of, solve
 
-# The surrogate only has to find the posterior's neighbourhood, so these set a run's cost and not its result.
-_COARSENESS = 0.6  # The share of each axis's points. With five axes it leaves a thirteenth of the nodes.
-_FEWEST_POINTS = 4  # What a cubic interpolant needs.
-_COARSE_TOLERANCE = 1e-5  # Ten times the solver's default, since the coarse grid's own error is larger.
-_FEWEST_PARTICLES, _MOST_PARTICLES = 128, 1024  # With fewer, noise hides the slope; more make it dear.
+_COSTLY_FILTERS = ("particle", "inversion")  # From ten to a thousand times as dear as the Kalman filter.
 _OWN_ARGUMENTS = ("filter", "solver", "measurement_error", "fixed", "options", "surrogate", "checkpoint")
 
 
@@ -48,7 +44,7 @@ def estimate(
     measurement_error: MeasurementError = None,
     fixed: Mapping[str, float] | None = None,
     options: Mapping[str, Any] | None = None,
-    surrogate: bool = True,
+    surrogate: bool | str | Posterior = True,
     checkpoint: str | os.PathLike[str] | None = None,
     **sampling: Unpack[SamplingOptions],
 ) -> Posterior:
@@ -60,7 +56,10 @@ def estimate(
         filter, solver, measurement_error: As for :func:`macrorisk.likelihood`.
         fixed: Parameters to hold at these values, even if they have a prior.
         options: For the filter and the solver, such as ``particles`` and ``points``.
-        surrogate: Whether a particle filter's early stages may use a coarser grid and fewer particles.
+        surrogate: A cheap model that guides the early stages and never changes the target: ``linear`` (with
+            the Kalman filter), ``occbin``, or ``coarse`` (a coarser grid), the last two with fewer particles.
+            True chooses one for a particle filter, and False none. A `Posterior` of the same parameters,
+            perhaps under another solver, is bridged from at once.
         checkpoint: A file from which an interrupted run resumes. One of another run is kept.
         sampling: As for :func:`macrorisk.sample_posterior`: ``seed``,
             ``effective_draws``, ``runs``, ``cores``, ``mpi``, ``progress``, ``sampler`` and so on.
@@ -69,27 +68,27 @@ def estimate(
         The draws, whether or not they have converged; their ``verdict()`` tells. Their ``parameters()`` are
         the means together with the ``fixed`` values.
     """
-    check_options(sampling.get("sampler", DEFAULT_SAMPLER), sampling, _OWN_ARGUMENTS)
-    filter, options = filter or filtering.default_filter(model, solver), dict(options or {})
-    priors = {
-        name: prior
-        for name, prior in model.priors.items()
-        if not isinstance(prior, MomentPrior) and name not in (fixed or {})
-    }
-    if not priors:
-        raise InputError(
-            f"model {model.name!r} needs a distribution for each parameter to estimate, and at least one "
-            "that is not fixed, as in priors={'rho': Beta(0.5, 0.2)}."
-        )
-    prior_means = np.array([prior.mean for prior in JointPrior(priors).marginals])
+    sampler = sampling["sampler"] = chosen_sampler(sampling)
+    check_options(sampler, sampling, _OWN_ARGUMENTS)
+    filter = filter or filtering.default_filter(model, solver)
+    method = Method(
+        filter, solver or filtering.SOLVER_OF_FILTER.get(filter, model.solver), dict(options or {})
+    )
     values = model.parameter_vector(fixed)
+    priors = _estimated_priors(model, dict(zip(model.parameters, values.tolist(), strict=True)), fixed or {})
     places = [list(model.parameters).index(name) for name in priors]
+    guide: LogLikelihood | Posterior | None = None
+    name = surrogate if isinstance(surrogate, str) else None
+    if isinstance(surrogate, Posterior):
+        guide = surrogate
+    elif surrogate and name is None:
+        name = default_surrogate(model, filter, sampler)
+    mpi = sampling.get("mpi", False)
 
-    def over_estimated(chosen: Mapping[str, Any]) -> LogLikelihood:
-        function = filtering.likelihood(
-            model, data, filter, measurement_error=measurement_error, solver=solver, **chosen
-        )
-        moment_prior = _moment_prior(model, solver or filtering.SOLVER_OF_FILTER.get(filter), chosen)
+    def over_estimated(method: Method, cheap: bool = False) -> LogLikelihood:
+        function = (cheap_likelihood if cheap else _likelihood)(model, data, method, measurement_error)
+        # A moment may not exist under another solver. The bridge then adds its prior.
+        moment_prior = _moment_prior(model, method) if not cheap or name == "coarse" else lambda _: 0.0
 
         def log_likelihood(theta: np.ndarray, seed: int) -> float:
             parameters = values.copy()
@@ -98,24 +97,74 @@ def estimate(
 
         return log_likelihood
 
-    with warnings.catch_warnings(), _one_thread(sampling.get("mpi") or sampling.get("cores", 1) != 1):
+    with warnings.catch_warnings(), _one_thread(mpi or sampling.get("cores", 1) != 1):
         warnings.simplefilter("ignore", DegeneracyWarning)  # routine at poor draws
-        with failing_together(sampling.get("mpi", False)):
-            exact = over_estimated(options)
-            cheaper = _cheaper(model, solver, options) if surrogate and filter == "particle" else None
-            # Compiles the kernels before any fork, and lets a checkpoint notice edits to user functions.
-            probe = -math.inf
-            with suppress(NoEquilibriumError, FilterError):
-                probe = exact(prior_means, 0)
-            record = None
+        with failing_together(mpi):
+            exact, record = over_estimated(method), None
+            if name is not None:
+                guide = over_estimated(cheap_method(name, model, method), cheap=True)
+            probes = [_probe(function, priors) for function in (exact, guide) if callable(function)]
             if checkpoint is not None:
-                setup = (filter, solver, measurement_error, sorted(options.items()), places, f"{probe:.6e}")
+                setup = (*method[:2], measurement_error, sorted(method.options.items()), places, name, probes)
                 record = Checkpoint(checkpoint, _key(model, data, np.delete(values, places), setup))
-            guide = None if cheaper is None else over_estimated(cheaper)
+        if sampler == "smc":
+            if callable(guide):
+                guide = sample_surrogate(guide, priors, record, {"costly": name != "linear", **sampling})
+            if isinstance(guide, Posterior) and method_of(model, method.solver) == "cloud":
+                # That solver starts each draw from its solution at one point, which should be a typical one.
+                means = {each: value for each, value in guide.parameters().items() if each in priors}
+                reference = dict(zip(model.parameters, values.tolist(), strict=True)) | means
+                with failing_together(mpi):
+                    exact = over_estimated(
+                        method._replace(options={"reference": reference, **method.options})
+                    )
+                    _probe(exact, priors)
+            sampling.setdefault("costly", filter in _COSTLY_FILTERS)
         posterior = sample_posterior(exact, priors, surrogate=guide, checkpoint=record, **sampling)
     _warn_about_the_mean(exact, posterior)
-    described = {"model": model.name, "filter": filter, "fixed": dict(fixed or {})}
-    return replace(posterior, details={**described, **posterior.details})
+    error = dict(measurement_error) if isinstance(measurement_error, Mapping) else measurement_error
+    described = {"model": model.name, "filter": filter, "solver": method.solver, "measurement_error": error}
+    return replace(
+        posterior, details={**described, "fixed": dict(fixed or {}), "surrogate": name, **posterior.details}
+    )
+
+
+def _estimated_priors(
+    model: Model, values: Mapping[str, float], fixed: Mapping[str, float]
+) -> dict[str, Prior]:
+    """The priors of the parameters that are not fixed. An ordering against one that is becomes a bound."""
+    declared = {name: prior for name, prior in model.priors.items() if not isinstance(prior, MomentPrior)}
+    priors = {name: prior for name, prior in declared.items() if name not in fixed}
+    if not priors:
+        raise InputError(
+            f"model {model.name!r} needs a distribution for each parameter to estimate, and at least one "
+            "that is not fixed, as in priors={'rho': Beta(0.5, 0.2)}."
+        )
+    for high, prior in declared.items():
+        low = getattr(prior, "above", None) or ""
+        if low not in values or (high in priors) == (low in priors):
+            continue
+        if high in priors:
+            priors[high] = replace(priors[high], lower=max(priors[high].lower, values[low]), above=None)
+        else:
+            priors[low] = replace(priors[low], upper=min(priors[low].upper, values[high]))
+    JointPrior(priors)  # Refuses what is no prior, before any model is compiled.
+    return priors
+
+
+def _likelihood(
+    model: Model, data: pd.DataFrame, method: Method, error: MeasurementError
+) -> Callable[[np.ndarray, int], float]:
+    return filtering.likelihood(
+        model, data, method.filter, measurement_error=error, solver=method.solver, **method.options
+    )
+
+
+def _probe(log_likelihood: LogLikelihood, priors: Mapping[str, Prior]) -> str:
+    """One value. It compiles kernels before any fork, and lets a checkpoint notice edits to functions."""
+    with suppress(NoEquilibriumError, FilterError):
+        return f"{log_likelihood(np.array([prior.mean for prior in priors.values()]), 0):.6e}"
+    return "none"
 
 
 def _warn_about_the_mean(log_likelihood: LogLikelihood, posterior: Posterior) -> None:
@@ -130,41 +179,28 @@ def _warn_about_the_mean(log_likelihood: LogLikelihood, posterior: Posterior) ->
         warnings.warn(f"the likelihood fails at the posterior mean: {error!r}", stacklevel=3)
 
 
-def _moment_prior(
-    model: Model, solver: str | None, options: Mapping[str, Any]
-) -> Callable[[np.ndarray], float]:
+def _moment_prior(model: Model, method: Method) -> Callable[[np.ndarray], float]:
     """The log density of the priors on model-implied moments, which costs a further solve."""
     moments = [prior for prior in model.priors.values() if isinstance(prior, MomentPrior)]
     if not moments:
         return lambda parameters: 0.0
-    for_solver = solver_options(options)
+    for_solver = solver_options(method.options)
 
     def log_density(parameters: np.ndarray) -> float:
-        solution = solve(model, solver, parameters, **for_solver)
+        solution = solve(model, method.solver, parameters, **for_solver)
         return sum(prior.log_density(solution) for prior in moments)
 
     return log_density
 
 
-def _cheaper(model: Model, solver: str | None, options: Mapping[str, Any]) -> dict[str, Any]:
-    """Options for a rough particle likelihood: a quarter of the particles, and 60% of each axis's points."""
-    particles = options.get("particles", PARTICLES)
-    fewer = min(particles, max(_FEWEST_PARTICLES, particles // 4), _MOST_PARTICLES)
-    cheaper = {**options, "particles": fewer, "method": "guided"}
-    if (solver or model.solver) == "global" and model.grid is not None:
-        points = {}
-        for name, axis in model.grid.resized(options.get("points") or {}).axes.items():
-            coarse = max(_FEWEST_POINTS, math.ceil(_COARSENESS * axis.points))
-            points[name] = min(axis.points, 2 if name in model.shocks.values() else coarse)
-        cheaper |= {"points": points, "algorithm": "factored", "tolerance": _COARSE_TOLERANCE}
-    return cheaper
-
-
 def _key(model: Model, data: pd.DataFrame, calibrated: np.ndarray, setup: tuple[Any, ...]) -> str:
     """A hash of all that the likelihood depends on: model, data, settings and the library's code."""
     hints = (model.observables, model.standardized, model.measurement_error, model.grid, model.switching)
+    more_hints = (model.all_conditional_sd, model.presample, model.prefilter, model.initial_variance)
     moments = [prior.distribution for prior in model.priors.values() if isinstance(prior, MomentPrior)]
-    text = repr((model.fingerprint, model.solver, hints, moments, setup, SourceTree().digest(__name__)))
+    text = repr(
+        (model.fingerprint, model.solver, hints, more_hints, moments, setup, SourceTree().digest(__name__))
+    )
     numbers = calibrated.tobytes() + Measurement(model, data).values.tobytes()
     return hashlib.sha256(text.encode() + numbers).hexdigest()
 

@@ -11,6 +11,7 @@ from macrorisk.model.grid import Uniform
 
 _REDRAWS, _SMALLEST_BATCH = 1000, 100  # Orderings must leave about one draw in a thousand.
 _DRAWS_FOR_ORDERINGS = 200_000  # They give the log of a probability of a half to 0.002.
+_TYPICAL_DRAWS = 10_000  # They give a probability to 0.005.
 _LARGEST_LOG = 300.0  # exp(300) can still be squared without overflow.
 
 
@@ -92,6 +93,14 @@ class JointPrior:
             if len(kept) >= count:
                 return kept[:count]
         raise InputError("draws from the priors almost never satisfy the orderings that `above` declares.")
+
+    def typical_draws(self) -> np.ndarray:
+        """Draws that never vary, for describing the prior."""
+        return self.draw(np.random.default_rng(0), _TYPICAL_DRAWS)
+
+    def rough_covariance(self) -> np.ndarray:
+        """A diagonal matrix (d, d) of the coordinates' variances under the prior, which sets their units."""
+        return np.diag(self.to_coordinates(self.typical_draws()).var(axis=0))
 
     def to_coordinates(self, points: np.ndarray) -> np.ndarray:
         """Map parameter values to unbounded coordinates."""

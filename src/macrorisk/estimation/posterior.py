@@ -1,5 +1,6 @@
 """Labelled posterior draws, their diagnostics, and their file format."""
 
+import html
 import json
 import os
 from collections.abc import Mapping
@@ -11,15 +12,15 @@ import numpy as np
 
 from macrorisk.errors import StorageError
 from macrorisk.estimation.arviz_import import import_arviz
-from macrorisk.estimation.diagnostics import HEAVY_TAIL, UNRELIABLE_TAIL, effective_draws
+from macrorisk.estimation.diagnostics import effective_draws
+from macrorisk.estimation.marginal_likelihood import across_runs
+from macrorisk.estimation.prior_comparison import cautions, densities
+from macrorisk.estimation.verdict import Checks
 from macrorisk.storage import atomic_write
 
 if TYPE_CHECKING:
     import pandas as pd
 
-# Looser than the 1.01 and 400 of Vehtari et al. (2021). A mean is then known to a tenth of the posterior s.d.
-LARGEST_RHAT = 1.05
-FEWEST_EFFECTIVE_DRAWS = 100
 _DIMENSIONS = ("chain", "draw")
 _FORMAT_VERSION = 1
 
@@ -30,9 +31,10 @@ class Posterior:
 
     Attributes:
         names: The estimated parameters. Each statistic is an array (parameters,) in their order.
-        draws: (chains, n, parameters).
-        details: The sampler, its settings and seed, the values that were held ``fixed``, and the counts of
-            likelihood evaluations and of draws rejected for having no equilibrium.
+        draws: (chains, n, parameters). A chain is an independent run of SMC or importance sampling, or a
+            Markov chain.
+        details: The sampler, its settings and seed, the ``priors``, the values that were held ``fixed``, each
+            run's marginal likelihood, and the counts of likelihoods and of draws without an equilibrium.
     """
 
     names: tuple[str, ...]
@@ -64,6 +66,26 @@ class Posterior:
         """Monte Carlo standard errors of the means."""
         return np.asarray(self.sd / np.sqrt(self.ess))
 
+    @property
+    def log_marginal_likelihood(self) -> float | None:
+        """The log density of the data under the model and its priors. None if the draws came without one.
+
+        The priors are normalized for their bounds and orderings. Parameters without an equilibrium keep their
+        prior mass and have a likelihood of zero.
+        """
+        if not self._has_marginal_likelihood:
+            return None
+        return across_runs(self._checks.estimates).value - float(self.details.get("log_ordered_share", 0.0))
+
+    @property
+    def log_marginal_likelihood_se(self) -> float | None:
+        """Its Monte Carlo standard error, which is never less than the spread between runs implies."""
+        return across_runs(self._checks.estimates).se if self._has_marginal_likelihood else None
+
+    @property
+    def _has_marginal_likelihood(self) -> bool:
+        return bool(self._checks.estimates) and bool(np.isfinite(self._checks.estimates).all())
+
     def quantile(self, probability: float) -> np.ndarray:
         """This quantile of each parameter."""
         return np.asarray(np.quantile(self.pooled, probability, axis=0))
@@ -82,10 +104,10 @@ class Posterior:
         return dict(zip(self.names, estimated.tolist(), strict=True)) | fixed
 
     def summary(self) -> "pd.DataFrame":
-        """Columns parameter, mean, sd, q05, q95, ess, rhat: ArviZ's bulk size and rank-normalized R-hat."""
+        """Columns parameter, mean, sd, q05, q95, ess, rhat: the bulk size and rank-normalized R-hat."""
         import pandas as pd
 
-        ess, rhat = self._diagnostics
+        ess, rhat = self._checks.ess, self._checks.rhat
         columns = {"mean": self.mean, "sd": self.sd, "q05": self.quantile(0.05), "q95": self.quantile(0.95)}
         return pd.DataFrame({"parameter": self.names, **columns, "ess": ess, "rhat": rhat})
 
@@ -109,32 +131,36 @@ class Posterior:
 
     @property
     def converged(self) -> bool:
-        """Whether R-hats are below 1.05, effective draws reach 100, and any Pareto k is at most 0.7."""
-        ess, rhat = self._diagnostics
-        mixed = (rhat < LARGEST_RHAT).all() and (ess >= FEWEST_EFFECTIVE_DRAWS).all()
-        return bool(mixed and self.details.get("pareto_k", 0.0) <= UNRELIABLE_TAIL)
+        """Whether independent runs agree on the parameters and on the marginal likelihood.
+
+        That takes every R-hat under 1.01, 400 effective draws, and log marginal likelihoods within 0.2.
+        """
+        return self._checks.passed
 
     def verdict(self) -> str:
         """A note on convergence and on what its diagnostics cannot see, for a table or a scorecard row."""
-        ess, rhat = self._diagnostics
-        figures = (
-            f"largest R-hat {rhat.max():.3f} ({self.names[rhat.argmax()]}), "
-            f"fewest effective draws {ess.min():.0f} ({self.names[ess.argmin()]})"
+        return self._checks.verdict()
+
+    def evidence(self) -> str:
+        """A note on the marginal likelihood, and on the prior mass that counts as a likelihood of zero."""
+        if self.log_marginal_likelihood is None:
+            return "No marginal likelihood was obtained."
+        note = (
+            f"Log marginal likelihood {self.log_marginal_likelihood:.2f} "
+            f"(standard error {self.log_marginal_likelihood_se:.2f})"
         )
-        needs, cautions = f"R-hat under {LARGEST_RHAT}, {FEWEST_EFFECTIVE_DRAWS} effective draws", ""
-        if "pareto_k" in self.details:
-            figures += f", Pareto k of the weights {self.details['pareto_k']:.2f}"
-            needs += f", k at most {UNRELIABLE_TAIL}"
-            if (unpooled := self.details["unpooled_pareto_k"]) > HEAVY_TAIL:
-                cautions += (
-                    f" Before pooling the weights are heavy-tailed (k {unpooled:.2f}), so spreads may be too "
-                    "small; Markov chains would check them."
-                )
-            if self.details["settings"]["runs"] == 1:
-                cautions += " The R-hat of one importance run is no independent check; that takes two runs."
-        if self.converged:
-            return f"Converged: {figures}.{cautions}"
-        return f"NOT CONVERGED: {figures}; needs {needs}.{cautions}"
+        share = self.details.get("prior_share_with_likelihood")
+        if share is not None and share < 0.995:
+            note += f", with a likelihood of zero on {1 - share:.0%} of the prior"
+        return f"{note}." if self.converged else f"{note}, which is unreliable without convergence."
+
+    def cautions(self) -> list[str]:
+        """A sentence on each parameter that the data hardly move from its prior, or that sits on a bound."""
+        return cautions(self.names, self.pooled, self.details.get("priors", {}))
+
+    def densities(self) -> "pd.DataFrame":
+        """Columns parameter, value, prior, posterior: curves to plot. A prior that was not stored is NaN."""
+        return densities(self.names, self.pooled, self._checks.ess, self.details.get("priors", {}))
 
     def effort(self) -> str:
         """A note on the method, the likelihoods that it spent and the draws that it rejected."""
@@ -191,18 +217,17 @@ class Posterior:
             raise StorageError(f"{path} cannot be read as stored posterior draws: {error}") from error
         return cls(names, draws, header["details"])
 
+    def _repr_html_(self) -> str:
+        """The summary and its notes, for a notebook."""
+        notes = "".join(
+            f"<p>{html.escape(note)}</p>" for note in (self.verdict(), self.evidence(), *self.cautions())
+        )
+        table: str = self.summary().to_html(index=False, float_format="{:.5g}".format)
+        return table + notes
+
     @cached_property
-    def _diagnostics(self) -> tuple[np.ndarray, np.ndarray]:
-        arviz = import_arviz()
-        draws = self.draws
-        if len(draws) == 1:  # R-hat needs two chains: compare the halves of a single one
-            draws = draws[0, draws.shape[1] % 2 :].reshape(2, -1, len(self.names))
-        ess, rhat = np.ones(len(self.names)), np.full(len(self.names), np.inf)
-        for index, chains in enumerate(np.moveaxis(draws, 2, 0)):
-            if np.ptp(chains, axis=1).any():
-                with np.errstate(invalid="ignore", divide="ignore"):
-                    ess[index], rhat[index] = arviz.ess(chains), arviz.rhat(chains)
-        return ess, rhat
+    def _checks(self) -> Checks:
+        return Checks(self.names, self.draws, self.details)
 
 
 def _variable_names(names: tuple[str, ...]) -> list[str]:

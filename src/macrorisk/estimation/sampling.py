@@ -1,35 +1,40 @@
 """Sample the posterior of any log likelihood: the entry point to every sampler."""
 
 import os
+import sys
+import warnings
 from collections.abc import Mapping
 from contextlib import closing, nullcontext
 from dataclasses import asdict
-from typing import Unpack
+from typing import Any, Unpack
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from macrorisk.errors import InputError, unknown_name
+from macrorisk.errors import InputError, NoEquilibriumError, unknown_name
 from macrorisk.estimation.checkpoint import Checkpoint
 from macrorisk.estimation.joint_prior import JointPrior
 from macrorisk.estimation.posterior import Posterior
+from macrorisk.estimation.prior_comparison import described_priors
 from macrorisk.estimation.priors import Prior
 from macrorisk.estimation.progress import Progress
-from macrorisk.estimation.samplers import DEFAULT_SAMPLER, configure_sampler
+from macrorisk.estimation.samplers import chosen_sampler, configure_sampler
 from macrorisk.estimation.samplers.options import SamplerOptions
 from macrorisk.estimation.target import Target
-from macrorisk.estimation.workers import LogLikelihood, Workers, run_on_cores, run_on_ranks
+from macrorisk.estimation.workers import LogLikelihood, Workers, mpi_world, run_on_cores, run_on_ranks
 from macrorisk.limits import require_count
+from macrorisk.seeds import seed_for
 
 _COMBINATIONS = ("mean", "median")
+_SURROGATES_PER_LIKELIHOOD = 10  # A limit on exact likelihoods limits the cheap ones too.
 
 
 def sample_posterior(
     log_likelihood: LogLikelihood,
     priors: Mapping[str, Prior],
     *,
-    surrogate: LogLikelihood | None = None,
-    sampler: str = DEFAULT_SAMPLER,
+    surrogate: LogLikelihood | Posterior | None = None,
+    sampler: str | None = None,
     seed: int = 0,
     start: Mapping[str, float] | None = None,
     filters: int = 1,
@@ -47,10 +52,12 @@ def sample_posterior(
             its exponential is unbiased, and must depend on its arguments alone. To reject a draw it raises
             NoEquilibriumError or FilterError.
         priors: A distribution for each parameter, by name.
-        surrogate: A cheap likelihood that guides the early stages and never changes the target.
-        sampler: ``adaptive`` or ``random-walk``.
+        surrogate: A cheap likelihood that guides the early stages and never changes the target. ``smc``
+            samples its posterior and bridges from there, and can be given that `Posterior` instead.
+        sampler: ``smc``, ``adaptive`` or ``random-walk``. By default ``smc``; but ``moves``, ``chains``,
+            ``start``, ``runs=1`` or under 10,000 ``max_evaluations`` select ``adaptive``.
         seed: The draws depend on it, and not on ``cores`` or ``mpi``.
-        start: Parameter values at which the search begins, in place of draws from the prior.
+        start: Parameter values at which ``adaptive`` or ``random-walk`` begins, in place of prior draws.
         filters: Evaluations of each point, under different seeds.
         combine: Takes their ``mean``, or their ``median``, which is biased.
         cores: Processes that share the evaluations.
@@ -58,12 +65,14 @@ def sample_posterior(
         checkpoint: Records the evaluations, so that an interrupted run resumes.
         progress: Show progress bars on standard error.
         settings: The sampler's own, which `macrorisk.estimation.samplers.options` describes: such as
-            ``effective_draws``, ``max_evaluations`` and ``runs`` for ``adaptive``.
+            ``effective_draws``, ``max_evaluations`` and ``runs``.
 
     Returns:
         The draws, whether or not they have converged; their ``verdict()`` tells.
     """
     prior = JointPrior(priors)
+    sampler = chosen_sampler({"sampler": sampler, "start": start, **settings})
+    bridging = sampler == "smc" and surrogate is not None
     algorithm = configure_sampler(sampler, settings)
     require_count("seed", seed, 0)
     require_count("filters", filters, 1)
@@ -76,14 +85,28 @@ def sample_posterior(
         raise InputError(
             "pass Checkpoint(path, key), with a key that identifies the likelihood and its data."
         )
-    first_point = None if start is None else _starting_point(start, prior)
+    if sampler == "smc" and start is not None:
+        raise InputError(
+            "the smc sampler starts from the whole prior. A start is for the sampler 'adaptive'."
+        )
+    if isinstance(surrogate, Posterior) and not bridging:
+        raise InputError(f"only the sampler 'smc' can start from a posterior, not {sampler!r}.")
+    beginning = None if start is None else _starting_point(start, prior)
+    functions, earlier = [log_likelihood], {}
+    if bridging and callable(surrogate):
+        shared = {"seed": seed, "cores": cores, "mpi": mpi, "progress": progress}
+        surrogate = sample_surrogate(surrogate, priors, checkpoint, {**shared, **settings})
+    if isinstance(surrogate, Posterior):
+        beginning, earlier = _starting_draws(surrogate, prior), _about_surrogate(surrogate)
+    elif surrogate is not None:
+        functions.append(surrogate)
 
     def task(workers: Workers) -> Posterior:
         bar = Progress(progress)
         exact = Target(prior, workers, 0, bar, checkpoint, filters, combine == "median")
-        guide = None if surrogate is None else Target(prior, workers, 1, bar, checkpoint)
+        guide = Target(prior, workers, 1, bar, checkpoint) if len(functions) > 1 else None
         with checkpoint or nullcontext(), closing(bar):
-            draws, description = algorithm.sample(exact, guide, np.random.default_rng(seed), first_point)
+            draws, description = algorithm.sample(exact, guide, np.random.default_rng(seed), beginning)
         details = {
             "sampler": sampler,
             **description,
@@ -92,12 +115,58 @@ def sample_posterior(
             "processes": workers.count,
             **asdict(exact.counts),
             "surrogate_evaluations": guide.counts.evaluations if guide else 0,
+            **earlier,
+            "log_ordered_share": prior.log_ordered_share(),
+            "priors": described_priors(prior),
         }
         return Posterior(prior.names, draws, details)
 
-    functions = [log_likelihood] if surrogate is None else [log_likelihood, surrogate]
     with threadpool_limits(1, "blas"):  # threaded sums round differently, and the draws would follow
         return run_on_ranks(task, functions) if mpi else run_on_cores(task, functions, cores)
+
+
+def sample_surrogate(
+    surrogate: LogLikelihood,
+    priors: Mapping[str, Prior],
+    checkpoint: Checkpoint | None,
+    options: Mapping[str, Any],
+) -> Posterior | None:
+    """The cheap posterior from which an SMC run with these ``options`` bridges, or None if there is none.
+
+    It has random numbers of its own, so its values cannot be taken for exact ones in a shared checkpoint.
+    """
+    shared = ("cores", "mpi", "progress", "runs", "population", "effective_draws", "costly")
+    chosen = {name: options[name] for name in shared if name in options}
+    if options.get("max_evaluations") is not None:
+        chosen["max_evaluations"] = _SURROGATES_PER_LIKELIHOOD * options["max_evaluations"]
+    if chosen.get("progress") and not (chosen.get("mpi") and mpi_world().rank):
+        print("The surrogate's posterior comes first.", file=sys.stderr)
+    seed = seed_for(options.get("seed", 0), "surrogate")
+    try:
+        return sample_posterior(surrogate, priors, sampler="smc", seed=seed, checkpoint=checkpoint, **chosen)
+    except NoEquilibriumError as error:
+        warnings.warn(f"the surrogate is not used, since only {error}", stacklevel=3)
+        return None
+
+
+def _starting_draws(surrogate: Posterior, prior: JointPrior) -> np.ndarray:
+    if missing := [name for name in prior.names if name not in surrogate.names]:
+        raise InputError(f"the surrogate's posterior has no draws of {', '.join(missing)}.")
+    draws = surrogate.draws[:, :, [surrogate.names.index(name) for name in prior.names]]
+    if not prior.allows(draws.reshape(-1, prior.size)).all():
+        raise InputError("the surrogate's posterior has draws that these priors rule out.")
+    return draws
+
+
+def _about_surrogate(surrogate: Posterior) -> dict[str, Any]:
+    return {
+        "surrogate_evaluations": surrogate.details.get("evaluations", 0),
+        "surrogate_converged": surrogate.converged,
+        "surrogate_marginal_likelihood": [
+            surrogate.log_marginal_likelihood,
+            surrogate.log_marginal_likelihood_se,
+        ],
+    }
 
 
 def _starting_point(start: Mapping[str, float], prior: JointPrior) -> np.ndarray:

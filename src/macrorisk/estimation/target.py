@@ -50,6 +50,7 @@ class Target:
         self.prior, self.progress = prior, progress
         self.counts = Counts()
         self.points_tried = 0
+        self.points_evaluated = 0  # Those of them that the prior allows.
         self._workers, self._function, self._checkpoint = workers, function, checkpoint
         self._filters, self._median = filters, median
         self._chunk = workers.count
@@ -57,13 +58,13 @@ class Target:
 
     def at_points(self, points: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         """Log posterior kernel (n,) at parameter values (n, d); minus infinity for a rejected point."""
-        density = self.prior.log_density(points)
-        seeds = rng.integers(2**31, size=(len(points), self._filters))
-        allowed = np.isfinite(density)
-        self.points_tried += len(points)
-        self.progress.advance(len(points) - int(allowed.sum()))
-        density[allowed] += self._log_likelihoods(points[allowed], seeds[allowed])
-        return density
+        return np.asarray(np.add(*self._prior_and_likelihood(points, rng)))
+
+    def in_parts(self, coordinates: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+        """The log prior of the coordinates, Jacobian included, and the log likelihood."""
+        points, log_jacobian = self.prior.from_coordinates(coordinates)
+        log_prior, log_likelihood = self._prior_and_likelihood(points, rng)
+        return log_prior + log_jacobian, log_likelihood
 
     def at_coordinates(self, coordinates: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         """Log posterior kernel of the unbounded coordinates, Jacobian included."""
@@ -93,6 +94,18 @@ class Target:
         return NoEquilibriumError(
             f"{complaint}." + (f" The last failure: {self._cause}" if self._cause else "")
         )
+
+    def _prior_and_likelihood(
+        self, points: np.ndarray, rng: np.random.Generator
+    ) -> tuple[np.ndarray, np.ndarray]:
+        log_prior, log_likelihood = self.prior.log_density(points), np.full(len(points), -np.inf)
+        seeds = rng.integers(2**31, size=(len(points), self._filters))
+        allowed = np.isfinite(log_prior)
+        self.points_tried += len(points)
+        self.points_evaluated += int(allowed.sum())
+        self.progress.advance(len(points) - int(allowed.sum()))
+        log_likelihood[allowed] = self._log_likelihoods(points[allowed], seeds[allowed])
+        return log_prior, log_likelihood
 
     def _log_likelihoods(self, points: np.ndarray, seeds: np.ndarray) -> np.ndarray:
         """Values (n,) at ``points`` (n, d) under ``seeds`` (n, filters), recalled or evaluated."""

@@ -111,16 +111,18 @@ def run_on_ranks(task: Callable[[Workers], Result], functions: Sequence[LogLikel
         _serve(functions, _RankLink(world, 0), world.rank)
         failure, result = world.bcast(None)
         if failure is not None:
-            raise MacroriskError(failure)
+            raise failure
         return result
     links = [_RankLink(world, rank) for rank in range(1, world.size)]
-    ending: tuple[str | None, Result | None] = ("rank 0 was interrupted.", None)
+    ending: tuple[Exception | None, Result | None] = (MacroriskError("rank 0 was interrupted."), None)
     try:
         outcome = task(Workers(functions, links))
         ending = (None, outcome)
         return outcome
     except Exception as error:
-        ending = (str(error), None)
+        # Every rank must take the same way on, and a caller may recover from a lack of equilibrium.
+        kind = NoEquilibriumError if isinstance(error, NoEquilibriumError) else MacroriskError
+        ending = (kind(str(error)), None)
         raise
     finally:
         for link in links:

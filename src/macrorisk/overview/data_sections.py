@@ -68,9 +68,10 @@ def add(
 
 
 def _posterior(page: Page, posterior: Posterior) -> None:
-    page.words(posterior.verdict())
-    page.words(posterior.effort())
+    for note in (posterior.verdict(), posterior.evidence(), *posterior.cautions(), posterior.effort()):
+        page.words(note)
     page.table("posterior", summary := posterior.summary(), summary, 3)
+    page.figure("posterior", "Prior and posterior", plot(posterior))
 
 
 def _show(page: Page, name: str, caption: str, table: pd.DataFrame) -> None:

@@ -9,7 +9,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from macrorisk.errors import InputError
-from macrorisk.plots import bars, lines, summaries
+from macrorisk.estimation.posterior import Posterior
+from macrorisk.plots import bars, densities, lines, summaries
 from macrorisk.solvers.solution import Solution
 from macrorisk.storage import atomic_write
 
@@ -52,6 +53,8 @@ def save(figure: Figure, path: str | os.PathLike[str]) -> None:
 
 
 def _figure(result: Any) -> Figure:
+    if isinstance(result, Posterior):
+        return densities.prior_and_posterior(result)
     if isinstance(result, Solution):
         return summaries.impacts(result)
     if isinstance(result, pd.DataFrame) and not result.empty:

@@ -112,6 +112,10 @@ def test_rough_posteriors_and_small_gaps_are_not_scored():
         "Monte Carlo"
         in Study(estimates.assign(mc_se=0.3), seed=0).compare("claim", first, second).uninformative
     )
+    for converged in (True, False):  # An error of 0.22 s.d. passes only if independent runs vouch for it.
+        study = Study(estimates.assign(mc_se=0.22, converged=converged), seed=0)
+        assert bool(study.compare("claim", first, second).uninformative) != converged
+        assert study.converged(first) == 4 * converged
     assert comparison("claim", 2.5, 1.0, 5, "").uninformative
     assert not comparison("claim", 2.5, 1.0, 20, "").uninformative
 

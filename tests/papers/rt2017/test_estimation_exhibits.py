@@ -37,7 +37,18 @@ def test_table2_scores_every_published_item_unless_unconverged(drift, status):
 
 
 def test_figure9_plots_densities():
-    curves = estimation_exhibits.figure9(posterior_with(), seed=0).data
+    curves = estimation_exhibits.figure9(posterior_with()).data
     for _, curve in curves.groupby("parameter"):
         assert np.trapezoid(curve["posterior"], curve["value"]) == pytest.approx(1, abs=0.03)
         assert 0.85 < np.trapezoid(curve["prior"], curve["value"]) < 1.01
+
+
+def test_the_marginal_likelihoods_come_with_their_errors_and_verdicts():
+    def with_runs(*values):
+        estimates = {"marginal_likelihoods": [[value, 0.02] for value in values]}
+        return Posterior(NAMES, posterior_with().draws[:2], estimates)
+
+    table = estimation_exhibits.marginal_likelihoods(with_runs(10.0, 10.0), with_runs(7.0, 8.0))
+    assert table.data["log_marginal_likelihood"].tolist() == [10.0, 7.5]
+    assert table.data["se"].tolist() == pytest.approx([0.02 / 2**0.5, 0.5])
+    assert "Without the bound: NOT CONVERGED" in table.notes

@@ -6,4 +6,4 @@ job = start(snakemake)
 data = by_quarter(job.load("observables"))
 # Not an output: Snakemake deletes those when a job fails or starts again.
 checkpoint = job.output.with_name("posterior.checkpoint.npz")
-job.save(posterior(data, job.load("modes"), job.settings["posterior"], checkpoint, job.seed, job.threads))
+job.save(posterior(data, job.settings["posterior"], checkpoint, job.seed, job.threads))

@@ -14,6 +14,7 @@ from macrorisk.errors import InputError, unknown_name
 from macrorisk.estimation.samplers.adaptive import Adaptive
 from macrorisk.estimation.samplers.options import RunOptions
 from macrorisk.estimation.samplers.random_walk import RandomWalk
+from macrorisk.estimation.samplers.smc import SequentialMonteCarlo
 from macrorisk.estimation.target import Target
 
 
@@ -29,8 +30,25 @@ class Sampler(Protocol):
         ...
 
 
-SAMPLERS: dict[str, type[Sampler]] = {"adaptive": Adaptive, "random-walk": RandomWalk}
-DEFAULT_SAMPLER = "adaptive"
+SAMPLERS: dict[str, type[Sampler]] = {
+    "smc": SequentialMonteCarlo,
+    "adaptive": Adaptive,
+    "random-walk": RandomWalk,
+}
+_SMALLEST_SMC_BUDGET = 10_000  # With fewer likelihoods, tempering seldom reaches the posterior.
+
+
+def chosen_sampler(options: Mapping[str, Any]) -> str:
+    """The sampler that the ``options`` name, or else ``smc`` unless they ask what only ``adaptive`` does."""
+    if options.get("sampler") is not None:
+        return str(options["sampler"])
+    budget = options.get("max_evaluations")
+    frugal = options.get("runs") == 1 or (
+        isinstance(budget, int | np.integer) and budget < _SMALLEST_SMC_BUDGET
+    )
+    if {"moves", "chains"} & set(options) or options.get("start") is not None:
+        return "adaptive"
+    return "adaptive" if frugal and not {"population", "costly"} & set(options) else "smc"
 
 
 def check_options(sampler: str, given: Iterable[str], other_arguments: Iterable[str] = ()) -> None:

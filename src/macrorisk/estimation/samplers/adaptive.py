@@ -1,4 +1,4 @@
-"""The default sampler: search for the mode, fit a proposal, then sample the exact posterior with it."""
+"""The quick sampler: search for one mode, fit a proposal there, then sample the exact posterior with it."""
 
 import math
 from dataclasses import dataclass
@@ -8,6 +8,7 @@ import numpy as np
 
 from macrorisk.errors import InputError, unknown_name
 from macrorisk.estimation.diagnostics import STORED_PER_EFFECTIVE_DRAW
+from macrorisk.estimation.marginal_likelihood import Estimate
 from macrorisk.estimation.samplers.chains import sample_by_chains
 from macrorisk.estimation.samplers.importance import Learner, sample_by_importance
 from macrorisk.estimation.samplers.mode_search import search_mode
@@ -29,9 +30,9 @@ _SMALLEST_BUDGET, _SMALLEST_STAGE = 50, 20
 class Adaptive:
     """Sample until every parameter has ``effective_draws``, or about ``max_evaluations`` are spent.
 
-    Both are totals over ``runs`` that share nothing, so R-hat can expose a second mode. Each run yields
-    ``chains`` sequences. ``moves="auto"`` tries importance sampling and turns to Markov chains if that
-    proves less efficient than they would be. Surrogate evaluations do not count against the limit.
+    Both are totals over ``runs`` that share nothing, and only two or more can be said to converge.
+    ``moves="auto"`` tries importance sampling, and turns to as many Markov ``chains`` if that proves less
+    efficient than they would be. Surrogate evaluations do not count against the limit.
     """
 
     effective_draws: int = _DEFAULT_EFFECTIVE_DRAWS
@@ -51,18 +52,24 @@ class Adaptive:
     def sample(
         self, exact: Target, surrogate: Target | None, rng: np.random.Generator, start: np.ndarray | None
     ) -> tuple[np.ndarray, dict[str, Any]]:
-        """Draws (runs * chains, n, d), and a description of how they were made."""
+        """Draws, with a sequence for each run or, if all used them, each Markov chain; and their details."""
         results = []
         for run, stream in enumerate(rng.spawn(self.runs), start=1):
             exact.progress.prefix = f"run {run} of {self.runs}, " if self.runs > 1 else ""
             results.append(self._run(exact, surrogate, stream, start))
-        draws, methods, tails = zip(*results, strict=True)
+        draws, estimates, methods, tails = zip(*results, strict=True)
         heaviest = {name: max(run[name] for run in tails if run) for some in tails for name in some}
-        return np.concatenate(draws), {"method": " and ".join(dict.fromkeys(methods)), **heaviest}
+        if heaviest:
+            draws = tuple(run.reshape(1, -1, exact.prior.size) for run in draws)
+        details = {
+            "method": " and ".join(dict.fromkeys(methods)),
+            "marginal_likelihoods": [*map(list, estimates)],
+        }
+        return np.concatenate(draws), details | heaviest
 
     def _run(
         self, exact: Target, surrogate: Target | None, rng: np.random.Generator, start: np.ndarray | None
-    ) -> tuple[np.ndarray, str, dict[str, float]]:
+    ) -> tuple[np.ndarray, Estimate, str, dict[str, float]]:
         size = exact.prior.size
         last = exact.points_tried + self.max_evaluations // self.runs
         wanted = self.effective_draws / self.runs
@@ -84,8 +91,8 @@ class Adaptive:
             learner.settle(left() / 2, "fit to the posterior")
             if self.moves != "chains":
                 least_efficiency = _EFFICIENCY_OF_CHAINS / size if self.moves == "auto" else 0.0
-                weighted = sample_by_importance(learner, wanted, left(), shape, least_efficiency)
+                weighted = sample_by_importance(learner, wanted, left(), math.prod(shape), least_efficiency)
                 if weighted is not None:
-                    return weighted[0], "importance sampling", weighted[1]
+                    return *weighted[:2], "importance sampling", weighted[2]
             proposal = learner.proposal
-        return sample_by_chains(exact, proposal, rng, wanted, left(), shape), "Crank-Nicolson chains", {}
+        return *sample_by_chains(exact, proposal, rng, wanted, left(), shape), "Crank-Nicolson chains", {}

@@ -13,7 +13,8 @@ import math
 
 import numpy as np
 
-from macrorisk.estimation.diagnostics import effective_draws
+from macrorisk.estimation.diagnostics import bulk_effective_draws, effective_draws
+from macrorisk.estimation.marginal_likelihood import Estimate, estimate_from_chains
 from macrorisk.estimation.samplers.proposal import Proposal
 from macrorisk.estimation.target import Target
 
@@ -38,19 +39,21 @@ class _Chains:
         self.target, self.proposal, self.rng = target, proposal, rng
         self.stride_odds = np.full(len(_STRIDES), 1 / len(_STRIDES))
         candidates = proposal.draw(rng, _CANDIDATES_PER_CHAIN * count)
-        candidates[::2] = proposal.centre + (candidates[::2] - proposal.centre) / 2
+        # The first are as scattered as R-hat needs. The rest, nearer the centre, replace any that fail.
+        spare = slice(len(candidates) // 2, None)
+        candidates[spare] = proposal.centre + (candidates[spare] - proposal.centre) / 2
         values = target.at_coordinates(candidates, rng)
         solved = np.flatnonzero(np.isfinite(values))
         if not len(solved):
             raise target.failure(f"none of {len(values)} starting points for the chains has a likelihood")
-        chosen = np.resize(solved[np.argsort(-values[solved])], count)
+        chosen = np.resize(solved, count)
         self.coordinates, self.values = candidates[chosen], values[chosen]
 
-    def advance(self, steps: int, tune: bool = False) -> np.ndarray:
-        """The next ``steps`` states (chains, steps, d). Tuning favours strides that travel furthest."""
+    def advance(self, steps: int, tune: bool = False) -> tuple[np.ndarray, np.ndarray]:
+        """The next states (chains, steps, d) and their values. Tuning favours strides that travel far."""
         proposal, rng = self.proposal, self.rng
         count, size = self.coordinates.shape
-        path = np.empty((count, steps, size))
+        path, path_values = np.empty((count, steps, size)), np.empty((count, steps))
         choices = rng.choice(len(_STRIDES), (steps, count), p=self.stride_odds)
         divisors = rng.chisquare(proposal.freedom + size, (steps, count))
         thresholds = -rng.standard_exponential((steps, count))
@@ -69,7 +72,7 @@ class _Chains:
             accepted[step] = taken = moved_excess - excess > thresholds[step]
             whitened[taken], excess[taken] = moved[taken], moved_excess[taken]
             self.coordinates[taken], self.values[taken] = coordinates[taken], values[taken]
-            path[:, step] = self.coordinates
+            path[:, step], path_values[:, step] = self.coordinates, self.values
         if tune:
             tries = np.bincount(choices.ravel(), minlength=len(_STRIDES))
             rate = np.bincount(choices[accepted], minlength=len(_STRIDES)) / (tries + _IMAGINED_REJECTIONS)
@@ -78,7 +81,7 @@ class _Chains:
             merit = travel**_SELECTIVITY
             merit[-1] += 1e-300  # If nothing was accepted, the shortest stride wins.
             self.stride_odds = (1 - _EXPLORATION) * merit / merit.sum() + _EXPLORATION / len(_STRIDES)
-        return path
+        return path, path_values
 
     def learn(self, path: np.ndarray) -> None:
         """Move the proposal towards the mean and covariance of ``path``, as far as it is informative."""
@@ -99,11 +102,12 @@ def sample_by_chains(
     wanted: float,
     budget: int,
     shape: tuple[int, int],
-) -> np.ndarray:
+) -> tuple[np.ndarray, Estimate]:
     """Parameter draws (chains, n, d) worth ``wanted`` independent ones, or as many as ``budget`` buys.
 
     The warm-up adapts in growing windows until a window holds enough effective draws to fit a covariance,
-    and takes at most 40% of the budget. It is discarded, and the move is fixed afterwards.
+    and takes at most 40% of the budget. It is discarded, and the move is fixed afterwards. The chains stop
+    when two extensions running have the effective draws. The log marginal likelihood is returned too.
     """
     count, length = shape
     size = proposal.size
@@ -115,7 +119,7 @@ def sample_by_chains(
     earlier = np.empty((count, 0, size))
     while warm_up >= _SHORTEST_WINDOW:
         steps = min(window, warm_up)
-        latest = chains.advance(steps, tune=True)
+        latest = chains.advance(steps, tune=True)[0]
         warm_up, steps_left = warm_up - steps, steps_left - steps
         path = np.concatenate([earlier, latest], axis=1)
         chains.learn(path)
@@ -128,15 +132,17 @@ def sample_by_chains(
         earlier, window = path[:, path.shape[1] // 3 :], math.ceil((1 + _GROWTH) * window)
 
     target.progress.begin("Markov chains", steps_left * count)
-    points = np.empty((count, 0, size))
+    path, values, passed_before = np.empty((count, 0, size)), np.empty((count, 0)), False
     while True:
-        steps = min(steps_left, max(window, int(_GROWTH * points.shape[1])))
-        latest = target.prior.from_coordinates(chains.advance(steps).reshape(-1, size))[0]
-        points = np.concatenate([points, latest.reshape(count, steps, size)], axis=1)
+        steps = min(steps_left, max(window, int(_GROWTH * path.shape[1])))
+        latest, latest_values = chains.advance(steps)
+        path, values = np.concatenate([path, latest], axis=1), np.hstack([values, latest_values])
         steps_left -= steps
-        draws = points[:, np.arange(length) * points.shape[1] // length]
-        worst = float(effective_draws(draws).min())
-        needed = min(steps_left, math.ceil(points.shape[1] * (wanted / worst - 1)))
+        kept = np.arange(length) * path.shape[1] // length
+        draws = target.prior.from_coordinates(path[:, kept].reshape(-1, size))[0].reshape(count, length, size)
+        worst = float(min(effective_draws(draws).min(), bulk_effective_draws(draws).min()))
+        needed = min(steps_left, math.ceil(path.shape[1] * (wanted / worst - 1)))
         target.progress.expect(max(needed, 0) * count, f"{worst:.0f} effective")
-        if worst >= wanted or steps_left == 0:
-            return draws
+        if (worst >= wanted and passed_before) or steps_left == 0:
+            return draws, estimate_from_chains(target, path, values, rng)
+        passed_before = worst >= wanted

@@ -10,7 +10,8 @@ from collections import deque
 
 import numpy as np
 
-from macrorisk.estimation.diagnostics import UNRELIABLE_TAIL, effective_draws, pareto_k
+from macrorisk.estimation.diagnostics import UNRELIABLE_TAIL, bulk_effective_draws, effective_draws, pareto_k
+from macrorisk.estimation.marginal_likelihood import Estimate
 from macrorisk.estimation.samplers.proposal import (
     Proposal,
     effective_count,
@@ -53,8 +54,13 @@ class Pool:
 
     @property
     def log_weights(self) -> np.ndarray:
-        """Log importance weights, up to a constant."""
+        """Log importance weights, whose exponentials sum to an estimate of the marginal likelihood."""
         return np.asarray(self.values - self._log_mixture)
+
+    def log_marginal_likelihood(self) -> Estimate:
+        """That sum, with the error that independent draws would leave."""
+        variance = 1 / effective_count(self.log_weights) - 1 / len(self.values)
+        return Estimate(float(np.logaddexp.reduce(self.log_weights)), math.sqrt(max(variance, 0.0)))
 
 
 class Learner:
@@ -89,12 +95,14 @@ class Learner:
 
 
 def sample_by_importance(
-    learner: Learner, wanted: float, budget: int, shape: tuple[int, int], least_efficiency: float
-) -> tuple[np.ndarray, dict[str, float]] | None:
-    """Parameter draws (chains, n, d) worth ``wanted`` independent ones, or as many as ``budget`` buys.
+    learner: Learner, wanted: float, budget: int, length: int, least_efficiency: float
+) -> tuple[np.ndarray, Estimate, dict[str, float]] | None:
+    """Parameter draws (1, length, d) worth ``wanted`` independent ones, or as many as ``budget`` buys.
 
-    With them come the Pareto k of the weights, on which it will not stop above 0.7, and that of the unpooled
-    weights, which shows a neglected tail sooner because pooling flattens the largest ones.
+    With them come the log marginal likelihood, the Pareto k of the weights, and that of the unpooled weights,
+    which shows a neglected tail sooner because pooling flattens the largest ones. It stops when two rounds
+    running have the effective draws and a pooled k of at most 0.7, since both look best just before a tail
+    is found.
 
     Returns None if an evaluation yields fewer than ``least_efficiency`` effective draws while most of the
     budget is left for another method.
@@ -102,7 +110,7 @@ def sample_by_importance(
     target, rng = learner.target, learner.rng
     target.progress.begin("importance sampling", min(budget, math.ceil(4 * wanted)))  # The bar's first guess.
     pool = Pool(learner.proposal.size)
-    draws = None
+    draws, passed_before = None, False
     while len(pool.values) < budget:
         count = min(max(learner.batch, len(pool.values) // _ROUND_DIVISOR), budget - len(pool.values))
         pool.add(*learner.step(count))
@@ -113,18 +121,24 @@ def sample_by_importance(
             continue
         # Shuffled, so that every stretch of the result draws on every proposal.
         order = rng.permutation(spent)
-        chosen = order[_resample(pool.log_weights[order], math.prod(shape), rng.random())]
-        draws = target.prior.from_coordinates(pool.coordinates[chosen])[0].reshape(*shape, -1)
+        chosen = order[_resample(pool.log_weights[order], length, rng.random())]
+        draws = target.prior.from_coordinates(pool.coordinates[chosen])[0][None]
         if effective >= wanted:
-            effective = float(effective_draws(draws).min())
+            effective = float(min(effective_draws(draws).min(), bulk_effective_draws(draws).min()))
         needed = min(budget, math.ceil(spent * wanted / effective))
         target.progress.expect(max(needed - spent, 0), f"{effective:.0f} effective")
-        if effective >= wanted and pareto_k(pool.log_weights) <= UNRELIABLE_TAIL:
+        passed = effective >= wanted and pareto_k(pool.log_weights) <= UNRELIABLE_TAIL
+        if passed and passed_before:
             break
+        passed_before = passed
     if draws is None:
         raise target.failure(f"none of {len(pool.values)} draws from the fitted proposal has a likelihood")
     tails = {"pareto_k": pool.log_weights, "unpooled_pareto_k": pool.unpooled_log_weights}
-    return draws, {name: pareto_k(log_weights) for name, log_weights in tails.items()}
+    return (
+        draws,
+        pool.log_marginal_likelihood(),
+        {name: pareto_k(log_weights) for name, log_weights in tails.items()},
+    )
 
 
 def _resample(log_weights: np.ndarray, count: int, offset: float) -> np.ndarray:

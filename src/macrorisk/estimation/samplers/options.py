@@ -7,17 +7,34 @@ from collections.abc import Mapping
 from typing import TypedDict
 
 
-class AdaptiveOptions(TypedDict, total=False):
-    """Of the sampler ``adaptive``."""
+class _RepeatedRuns(TypedDict, total=False):
+    """Of the samplers ``smc`` and ``adaptive``."""
 
     effective_draws: int
-    """Stop when every parameter has this many, over all runs. 400 by default."""
+    """Go on until every parameter has this many, over all runs. By default 400 for ``adaptive``. For ``smc``
+    4,000, or 1,500 if the likelihood is costly, or 1,000 after a surrogate."""
     max_evaluations: int
-    """Or after about this many exact likelihoods, over all runs. 200,000 by default."""
+    """But stop after about this many exact likelihoods, over all runs. By default 200,000 for ``adaptive``.
+    For ``smc`` 4,000,000, or 1,000,000 if the likelihood is costly, or 200,000 after a surrogate."""
     runs: int
-    """Independent repeats of all stages, which can reveal a second mode. 1 by default."""
+    """Independent repeats of all stages. By default 2, the least, for ``smc``, and 1 for ``adaptive``."""
+
+
+class SMCOptions(_RepeatedRuns, total=False):
+    """Of the sampler ``smc``."""
+
+    population: int
+    """Particles in each run: more find smaller modes. By default 2,000, falling to 500 as parameters pass 12;
+    300 if the likelihood is costly; 200 after a surrogate."""
+    costly: bool
+    """Whether defaults should spare likelihoods. `estimate` sets it for particle and inversion filters."""
+
+
+class AdaptiveOptions(_RepeatedRuns, total=False):
+    """Of the sampler ``adaptive``."""
+
     chains: int
-    """Sequences of draws in each run. 4 by default."""
+    """Markov chains in each run, if it turns to them. 4 by default."""
     moves: str
     """``importance``, ``chains``, or by default ``auto``, which turns to chains if they promise more."""
 
@@ -43,14 +60,14 @@ class RandomWalkOptions(TypedDict, total=False):
     """1 by default."""
 
 
-class SamplerOptions(AdaptiveOptions, RandomWalkOptions):
+class SamplerOptions(SMCOptions, AdaptiveOptions, RandomWalkOptions):
     """Those of every sampler."""
 
 
 class RunOptions(TypedDict, total=False):
     """Of a run with any sampler. :func:`macrorisk.sample_posterior` describes them."""
 
-    sampler: str
+    sampler: str | None
     seed: int
     start: Mapping[str, float] | None
     filters: int

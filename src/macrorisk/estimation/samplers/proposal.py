@@ -51,8 +51,10 @@ class Proposal:
         return self.colour(radius * rng.standard_normal((count, self.size)))
 
     def log_density(self, coordinates: np.ndarray) -> np.ndarray:
-        """Log density (n,), up to a constant that depends only on the dimension."""
-        return self.log_kernel(self.whiten(coordinates)) - self._log_volume
+        """The normalized log density (n,)."""
+        gammas = math.lgamma((self.freedom + self.size) / 2) - math.lgamma(self.freedom / 2)
+        constant = gammas - self.size / 2 * math.log(math.pi * self.freedom) - self._log_volume
+        return self.log_kernel(self.whiten(coordinates)) + constant
 
     def log_kernel(self, whitened: np.ndarray) -> np.ndarray:
         """Log density of whitened positions, up to a constant."""

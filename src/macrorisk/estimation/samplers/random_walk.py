@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from macrorisk.errors import InputError
+from macrorisk.estimation.marginal_likelihood import estimate_from_chains
 from macrorisk.estimation.target import Target
 from macrorisk.limits import require_count
 
@@ -74,7 +75,7 @@ class RandomWalk:
         walk = _Walk(
             exact, rng, np.tile(best[0] if start is None else start, (self.chains, 1)), first_covariance
         )
-        path = walk.advance(self.preliminary_draws, self.acceptance)[:, self.burn_in :]
+        path = walk.advance(self.preliminary_draws, self.acceptance)[0][:, self.burn_in :]
 
         exact.progress.begin("final run", (self.burn_in + self.draws) * self.chains)
         covariance = np.cov(path.reshape(-1, size).T) + _RIDGE * walk.scale**2 * first_covariance
@@ -83,11 +84,16 @@ class RandomWalk:
         centres[stranded] = walk.points[stranded]
         walk = _Walk(exact, rng, centres, covariance)
         walk.advance(self.burn_in, self.acceptance)
-        path = walk.advance(self.draws, None)
-        if not np.isfinite(walk.values).all():
+        path, values = walk.advance(self.draws, None)
+        if not np.isfinite(values).all():
             raise exact.failure("a chain never reached a point that has a likelihood")
         method = f"random-walk Metropolis-Hastings, {walk.rate:.0%} accepted"
-        return path[:, self.thin - 1 :: self.thin], {"method": method}
+        estimates = []
+        for points, own in zip(path, values, strict=True):
+            coordinates = exact.prior.to_coordinates(points)
+            kernels = own + exact.prior.from_coordinates(coordinates)[1]
+            estimates.append(list(estimate_from_chains(exact, coordinates[None], kernels[None], rng)))
+        return path[:, self.thin - 1 :: self.thin], {"method": method, "marginal_likelihoods": estimates}
 
 
 class _Walk:
@@ -100,22 +106,22 @@ class _Walk:
         self.scale = _OPTIMAL_SCALE / math.sqrt(points.shape[1])
         self.rate = 0.0
 
-    def advance(self, steps: int, acceptance: float | None) -> np.ndarray:
-        """The next ``steps`` states (chains, steps, d), tuning the scale if given an ``acceptance`` rate."""
+    def advance(self, steps: int, acceptance: float | None) -> tuple[np.ndarray, np.ndarray]:
+        """The next states (chains, steps, d) and their values, tuning the scale to any ``acceptance``."""
         count, size = self.points.shape
         moves = self._rng.standard_normal((steps, count, size)) @ self._factor.T
         log_uniforms = -self._rng.standard_exponential((steps, count))
-        path, accepted = np.empty((count, steps, size)), 0.0
+        path, path_values, accepted = np.empty((count, steps, size)), np.empty((count, steps)), 0.0
         for step in range(steps):
             candidates = self.points + self.scale * moves[step]
             values = self._target.at_points(candidates, self._rng)
             taken = values > self.values + log_uniforms[step]
             self.points[taken], self.values[taken] = candidates[taken], values[taken]
-            path[:, step] = self.points
+            path[:, step], path_values[:, step] = self.points, self.values
             share = int(taken.sum()) / count
             accepted += share
             if acceptance is not None:
                 change = math.exp((share - acceptance) / (step + 1) ** _DECAY)
                 self.scale = max(self.scale * change, _SMALLEST_SCALE)
         self.rate = accepted / steps
-        return path
+        return path, path_values

@@ -141,6 +141,7 @@ def estimate_batch(
             "q95": draws.quantile(0.95),
             "mc_se": draws.mc_se,
             "effective_draws": draws.ess,
+            "converged": draws.converged,
             **{count: draws.details[count] for count in ("evaluations", "no_equilibrium", "filter_failures")},
         }
         frames.append(pd.DataFrame({**cell._asdict(), "data_set": number, **columns}))

@@ -25,6 +25,9 @@ SYMBOLS = {
 }
 _RESAMPLES = 1000
 LARGEST_SAMPLER_ERROR = 0.25
+#: No independent run has checked the standard error of a posterior that has not converged. Over many seeds,
+#: the quick sampler's errors were up to this many times those that it reported.
+UNCHECKED_ERROR = 1.3
 
 
 def accuracy(means: np.ndarray, covered: np.ndarray, truth: np.ndarray) -> dict[str, np.ndarray]:
@@ -46,16 +49,23 @@ class Study:
 
     def __init__(self, estimates: pd.DataFrame, seed: int) -> None:
         covered = (estimates["q05"] <= estimates["truth"]) & (estimates["truth"] <= estimates["q95"])
-        groups = estimates.assign(covered=covered).groupby(list(Cell._fields))
+        converged = estimates.get("converged", False)  # Files of version 0.1 do not say.
+        errors = estimates["mc_se"] / estimates["sd"] * np.where(converged, 1.0, UNCHECKED_ERROR)
+        checked = estimates.assign(covered=covered, converged=converged, sampler_error=errors)
+        groups = checked.groupby(list(Cell._fields))
         self._cells = {Cell(*key): rows.pivot(index="data_set", columns="parameter") for key, rows in groups}
         self._seed = seed
         self._sampler_errors = {
-            cell: float((rows["mc_se"] / rows["sd"]).fillna(np.inf).max(axis=None))
+            cell: float(rows["sampler_error"].fillna(np.inf).max(axis=None))
             for cell, rows in self._cells.items()
         }
 
     def count(self, cell: Cell) -> int:
         return len(self._cells[cell])
+
+    def converged(self, cell: Cell) -> int:
+        """How many of the cell's posteriors have converged."""
+        return int(self._cells[cell]["converged"].all(axis=1).sum())
 
     def statistics(
         self, cell: Cell, first: int | None = None, resampled: bool = False

@@ -7,7 +7,7 @@ import pandas as pd
 
 from macrorisk.papers.art2019.comparisons import NO_SUCH_SPELL, with_omitted
 from macrorisk.papers.art2019.designs import PAPER_SPELLS, Cell, exhibit_cells
-from macrorisk.papers.art2019.study import LARGEST_SAMPLER_ERROR, Study
+from macrorisk.papers.art2019.study import LARGEST_SAMPLER_ERROR, UNCHECKED_ERROR, Study
 from macrorisk.papers.art2019.table_findings import table_findings
 from macrorisk.papers.art2019.table_layout import printed_table
 from macrorisk.reporting.exhibits import Score, Table
@@ -49,6 +49,9 @@ def estimates_table(exhibit: str, estimates: pd.DataFrame, spells: Sequence[int]
             "(5th, 95th) percentiles of the posterior means, and {NRMSE, coverage of the 90% posterior "
             "interval}. Σ sums the NRMSE. Sampler error is the largest Monte Carlo error of a posterior mean "
             f"over its posterior s.d.; a column above {LARGEST_SAMPLER_ERROR} is not scored. "
+            f"{sum(map(study.converged, cells))} of the {sum(map(study.count, cells))} posteriors converged, "
+            "which takes independent runs that agree. The others serve only in averages, and their sampler "
+            f"error is {UNCHECKED_ERROR} times the reported one. "
             f"The inverse gamma priors are on variances.{_ASSUMED_PRIORS * (exhibit in ('table6', 'table7'))}"
         ),
         scores=with_omitted([*scores, *findings], published, NO_SUCH_SPELL),

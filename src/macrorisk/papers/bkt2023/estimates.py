@@ -1,4 +1,4 @@
-"""Table 1: priors and posterior, and the local modes from which sampling starts."""
+"""Table 1: priors and posterior, and the local modes."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -77,7 +77,7 @@ def table1(sampled: Posterior, local_modes: Sequence[Mapping[str, Any]]) -> Tabl
     ]
     if not posterior.converged:
         scores = [replace(score, uninformative=posterior.verdict()) for score in scores]
-    notes = f"{posterior.verdict()} {sampled.effort()} The chains start at the highest of the local modes."
+    notes = f"{posterior.verdict()} {sampled.effort()} The mode is the highest that the searches found."
     return Table(tidy, display, digits=4, notes=notes, scores=scores)
 
 

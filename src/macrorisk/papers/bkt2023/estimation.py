@@ -1,7 +1,7 @@
 """The posterior of Table 1. Kept apart from the exhibits, so that editing those does not repeat the run."""
 
 import hashlib
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -12,10 +12,10 @@ from scipy.optimize import minimize
 from macrorisk.code_hash import SourceTree
 from macrorisk.errors import FilterError, NoEquilibriumError
 from macrorisk.estimation.checkpoint import Checkpoint
-from macrorisk.estimation.from_mode import sample_from_mode
 from macrorisk.estimation.joint_prior import JointPrior
 from macrorisk.estimation.posterior import Posterior
 from macrorisk.estimation.priors import MomentPrior, Prior
+from macrorisk.estimation.sampling import sample_posterior
 from macrorisk.filters.kim import KimFilter
 from macrorisk.papers.bkt2023.model import MODEL
 from macrorisk.seeds import seed_for
@@ -77,20 +77,23 @@ def local_mode(data: pd.DataFrame, start: str, iterations: int, seed: int) -> di
 
 def posterior(
     data: pd.DataFrame,
-    local_modes: Sequence[Mapping[str, Any]],
     settings: Mapping[str, int],
     checkpoint: Path,
     seed: int,
     cores: int = 1,
 ) -> Posterior:
-    """Run Markov chains from the highest local mode, with the ``settings`` under ``posterior``."""
+    """SMC from the priors alone, with the ``settings`` under ``posterior``. Each run is one of the chains."""
     key = hashlib.sha256(SourceTree().digest(__name__).encode() + data.to_numpy().tobytes()).hexdigest()
-    return sample_from_mode(
+    return sample_posterior(
         penalized_likelihood(data),
         PARAMETER_PRIORS,
-        max(local_modes, key=lambda each: each["log_posterior"])["parameters"],
-        **settings,
+        sampler="smc",
+        runs=max(settings["chains"], 2),
+        population=settings["population"],
+        effective_draws=settings["effective_draws"],
+        max_evaluations=settings["max_evaluations"],
         checkpoint=Checkpoint(checkpoint, key),
         seed=seed_for(seed, "posterior"),
         cores=cores,
+        progress=True,
     )

@@ -45,3 +45,31 @@ def posterior(
         **settings[settings["sampler"]],
     )
     return None if mpi and mpi_world().rank > 0 else result
+
+
+def posterior_without_bound(
+    store: DataStore,
+    settings: Mapping[str, Any],
+    bounded: Posterior,
+    checkpoint: Path,
+    seed: int,
+    cores: int = 1,
+) -> Posterior:
+    """The twin whose rate may go below zero, with the same priors and data, for its marginal likelihood.
+
+    It always uses SMC, and bridges from the ``bounded`` model's posterior if that has as many runs.
+    """
+    enough = len(bounded.draws) >= settings["smc"].get("runs", 2)
+    return estimate(
+        BASELINE,
+        observables(store, settings["sample"]),
+        fixed={"lower_bound": 0.0},
+        options=settings["likelihood"],
+        surrogate=bounded if enough else settings["surrogate"],
+        checkpoint=checkpoint,
+        sampler="smc",
+        seed=seed_for(seed, "posterior without the bound"),
+        cores=cores,
+        progress=True,
+        **settings["smc"],
+    )

@@ -1,4 +1,4 @@
-"""Table 2 and Figures 8 and 9: the posterior of the baseline model."""
+"""Table 2 and Figures 8 and 9: the posterior of the baseline model. And what its bound adds to the fit."""
 
 import math
 from collections.abc import Iterator
@@ -6,10 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from scipy.stats import norm
 
+from macrorisk.estimation.joint_prior import JointPrior
 from macrorisk.estimation.posterior import Posterior
+from macrorisk.estimation.prior_comparison import described_priors
 from macrorisk.papers.rt2017.model import BASELINE
+from macrorisk.plots.densities import prior_and_posterior
 from macrorisk.reporting import style
 from macrorisk.reporting.exhibits import Figure, Score, Table
 
@@ -79,43 +81,40 @@ def figure8(posterior: Posterior) -> Figure:
         axes.locator_params(nbins=3)
     figure.supxlabel("Draw", fontsize="medium")
     notes = f"{len(thinned):,} evenly spaced draws; {chains} sequences lie end to end. {posterior.verdict()}"
-    if "importance" in posterior.details["method"]:
+    if "SMC" in posterior.details["method"]:
+        notes += " Each is an independent run, in which many short Markov chains follow one another."
+    elif "importance" in posterior.details["method"]:
         notes += " Importance draws have no order, so their traces cannot show slow mixing."
     return Figure(figure, thinned, notes=f"{notes} {_ABBREVIATION}")
 
 
-def figure9(posterior: Posterior, seed: int) -> Figure:
+def figure9(posterior: Posterior) -> Figure:
     """Prior densities and kernel estimates of the posterior's."""
-    figure, panels = style.panels(4, 4, height=6.4)
-    rng = np.random.default_rng(seed)
-    curves = []
-    for axes, name, draws, effective in zip(
-        panels.flat, posterior.names, posterior.pooled.T, posterior.ess, strict=True
-    ):
-        prior = BASELINE.priors[name]
-        # Silverman's rule on the effective number of draws, since many of them are repeats.
-        bandwidth = 1.06 * max(draws.std(), 1e-3 * prior.sd) * effective**-0.2
-        ends = [*np.quantile(prior.draw(rng, 4000), [0.01, 0.9]), *np.quantile(draws, [0.001, 0.999])]
-        low, high = np.clip([min(ends) - 2 * bandwidth, max(ends) + 2 * bandwidth], *prior.support)
-        values = np.linspace(low, high, 300)
-        curve = pd.DataFrame(
-            {
-                "parameter": name,
-                "value": values,
-                "prior": np.exp(prior.log_density(values)),
-                "posterior": norm.pdf(values[:, None], draws, bandwidth).mean(axis=1),
-            }
-        )
-        axes.plot(values, curve["prior"], label="Prior")
-        axes.plot(values, curve["posterior"], label="Posterior")
-        axes.set(title=_LABELS[name], ylim=(0, None), yticks=[])
-        axes.spines["left"].set_visible(False)
-        axes.locator_params(axis="x", nbins=3)
-        curves.append(curve)
-    style.legend(figure)
-    return Figure(
-        figure, pd.concat(curves, ignore_index=True), notes=f"{posterior.verdict()} {_ABBREVIATION}"
+    if "priors" not in posterior.details:  # Files of version 0.1 lack them.
+        priors = described_priors(JointPrior(BASELINE.priors))
+        posterior = replace(posterior, details={**posterior.details, "priors": priors})
+    notes = " ".join([posterior.verdict(), *posterior.cautions(), _ABBREVIATION])
+    return Figure(prior_and_posterior(posterior, _LABELS), posterior.densities(), notes=notes)
+
+
+def marginal_likelihoods(bounded: Posterior, unbounded: Posterior) -> Table:
+    """The log density of the data with the ZLB and without it."""
+    models = {"With the bound": bounded, "Without the bound": unbounded}
+    tidy = pd.DataFrame(
+        {
+            "model": list(models),
+            "log_marginal_likelihood": [each.log_marginal_likelihood for each in models.values()],
+            "se": [each.log_marginal_likelihood_se for each in models.values()],
+            "converged": [each.converged for each in models.values()],
+        }
+    ).astype({"log_marginal_likelihood": float, "se": float})
+    display = tidy.assign(converged=tidy["converged"].map({True: "yes", False: "no"})).set_index("model")
+    headings = ["Log marginal likelihood", "Standard error", "Converged"]
+    notes = (
+        "Not in the paper. Both models have the priors of Table 2, and a likelihood of zero where they have "
     )
+    notes += "no equilibrium. " + " ".join(f"{name}: {each.verdict()}" for name, each in models.items())
+    return Table(tidy, display.set_axis(headings, axis=1).rename_axis(None), digits=2, notes=notes)
 
 
 def _table_scores(posterior: Posterior, summary: pd.DataFrame) -> Iterator[Score]:
@@ -144,13 +143,15 @@ def _text_scores(posterior: Posterior, data: pd.DataFrame) -> Iterator[Score]:
         value = formula(mean[name])
         yield Score(item, value, abs(formula(mean[name] - error[name]) - value))
     yield Score(
-        "both volatility processes are highly persistent", min(mean["rho_vol_g"], mean["rho_vol_s"]) > 0.9
+        "Both volatility processes are highly persistent, with posterior mean autocorrelations above 0.9",
+        min(mean["rho_vol_g"], mean["rho_vol_s"]) > 0.9,
     )
     yield Score(
-        "policy smooths the rate and responds strongly to growth and inflation",
+        "The data raise the policy rule's smoothing and its responses"
+        " to growth and inflation above their prior means",
         all(mean[name] > BASELINE.priors[name].mean for name in ("rho_i", "phi_pi", "phi_y")),
     )
     yield Score(
-        "estimated average growth and inflation exceed their sample means",
+        "Estimated steady-state growth and inflation exceed the sample means of the data",
         bool((np.log([mean["g_bar"], mean["pi_bar"]]) > data[["dlog_gdp", "log_inflation"]].mean()).all()),
     )
