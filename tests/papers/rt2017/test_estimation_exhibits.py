@@ -17,10 +17,16 @@ EFFORT = dict.fromkeys(("evaluations", "surrogate_evaluations", "no_equilibrium"
 
 
 def posterior_with(drift=0.0):
-    """Normal draws with the published means and s.d., whose chains lie ``drift`` s.d. apart."""
-    mean, sd = (np.array([float(PRINTED[f"{name} {kind}"]) for name in NAMES]) for kind in ("mean", "sd"))
+    """Skewed draws with the published means and quantiles, whose chains lie ``drift`` s.d. apart."""
+    mean, sd, low, high = (
+        np.array([float(PRINTED[f"{name} {kind}"]) for name in NAMES])
+        for kind in ("mean", "sd", "q05", "q95")
+    )
+    gross = np.isin(NAMES, ["g_bar", "pi_bar"])  # Their quantiles are net of one.
     noise = np.random.default_rng(0).standard_normal((4, 500, len(NAMES)))
-    draws = mean + sd * (noise + drift * np.linspace(-1.5, 1.5, 4)[:, None, None])
+    bend = ((low + high) / 2 + gross - mean) / (1.645**2 - 1)
+    draws = mean + (high - low) / 3.29 * noise + bend * (noise**2 - 1)
+    draws += sd * drift * np.linspace(-1.5, 1.5, 4)[:, None, None]
     return Posterior(NAMES, draws, {"method": "a test", **EFFORT})
 
 
