@@ -146,6 +146,26 @@ rule art2019_figure5:
         "../scripts/art2019/figure5.py"
 
 
+rule art2019_interpolation:
+    """The true model's recession under linear and quadratic interpolation."""
+    input:
+        medium="<results>/art2019/generators/medium.npz",
+        refined="<results>/art2019/generators/refined.npz",
+    output:
+        **table("art2019/interpolation"),
+    log:
+        "<logs>/art2019/interpolation.log",
+    benchmark:
+        "<benchmarks>/art2019/interpolation.tsv"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=10,
+        mem_mb=ART_CLUSTER["solver_memory_mb"],
+    script:
+        "../scripts/art2019/interpolation.py"
+
+
 # The Monte Carlo study. A batch holds the data sets first to last of one block, for some spell lengths.
 ART_BATCH = "{generator}/{design}/{estimator}/{spells}q-{block}-{first}-{last}.csv"
 ART_WILDCARDS = {"generator": "[a-z]+", "block": r"\d+", "design": "[^/]+", "spells": r"[\dq]+"}

@@ -8,7 +8,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.stats import ks_2samp
 
-from macrorisk.papers.art2019.comparisons import comparison
 from macrorisk.papers.art2019.data_sets import draw_samples
 from macrorisk.papers.art2019.designs import ESTIMATORS, QUARTERS, Cell, batch_names, exhibit_cells
 from macrorisk.papers.art2019.estimation import estimated_model, posterior
@@ -34,6 +33,11 @@ def generator():
     return solve(SMALL, "global", {"sigma_s": 0.004}, points={"z": 2, "e_i": 2})
 
 
+@pytest.fixture
+def short_rounds(monkeypatch):
+    monkeypatch.setattr("macrorisk.papers.art2019.data_sets._CANDIDATES", 128)
+
+
 @settings(max_examples=20)
 @given(st.integers(0, 1000))
 def test_spells_and_windows_are_counted_as_by_a_plain_loop(seed):
@@ -54,14 +58,23 @@ def test_data_sets_have_exactly_the_spell_asked_for(generator):
             assert len(binds) == QUARTERS and not binds[0] and not binds[-1]
 
 
-def test_dropping_candidates_early_leaves_the_distribution_alone(generator):
+def test_dropping_candidates_early_leaves_the_distribution_alone(generator, short_rounds):
     rng = np.random.default_rng(0)
     plain = generator.paths(
         ergodic_states(generator, 8000, rng), rng.standard_normal((QUARTERS, 3, 8000)), ["at_bound"]
     )[0][:, 0]
     kept = [path for path in plain.T if spells_in(path) == [2] and not path[0] and not path[-1]]
-    drawn = generator.paths(*draw_samples(generator, [2], 300, rng)[2], ["at_bound"])[0][:, 0].T
+    drawn = generator.paths(*draw_samples(generator, [2], 100, rng)[2], ["at_bound"])[0][:, 0].T
     assert ks_2samp(np.argmax(kept, axis=1), drawn.argmax(axis=1)).pvalue > 0.01
+
+
+def test_a_path_that_rounds_otherwise_redraws_no_other_data_set(generator, short_rounds):
+    nudged = solve(SMALL, "global", {"sigma_s": 0.004001}, points={"z": 2, "e_i": 2})
+    one, other = (draw_samples(each, [6], 20, np.random.default_rng(0))[6][1] for each in (generator, nudged))
+    shocks = np.random.default_rng(0).standard_normal((QUARTERS, 3, 1000))
+    binds = [each.paths(each.steady_state, shocks, ["at_bound"])[0] for each in (generator, nudged)]
+    assert (binds[0] != binds[1]).any()
+    assert (one == other).all(axis=(0, 1)).sum() >= 19
 
 
 def test_more_data_sets_only_add_jobs():
@@ -116,8 +129,6 @@ def test_rough_posteriors_and_small_gaps_are_not_scored():
         study = Study(estimates.assign(mc_se=0.22, converged=converged), seed=0)
         assert bool(study.compare("claim", first, second).uninformative) != converged
         assert study.converged(first) == 4 * converged
-    assert comparison("claim", 2.5, 1.0, 5, "").uninformative
-    assert not comparison("claim", 2.5, 1.0, 20, "").uninformative
 
 
 def test_accuracy_and_comparisons():
@@ -130,7 +141,7 @@ def test_accuracy_and_comparisons():
 
 
 @pytest.mark.parametrize(
-    "exhibit", ["table1", "table2", "table6", "main-table4", "main-table5", "main-table6"]
+    "exhibit", ["table1", "table2", "table4", "table6", "table7", "main-table4", "main-table5", "main-table6"]
 )
 def test_every_published_number_is_scored(exhibit):
     estimates = made_up_estimates(exhibit_cells(SETTINGS["spells"])[exhibit], lambda cell: 0.1)

@@ -22,6 +22,8 @@ from macrorisk.papers.art2019.designs import (
     BLOCK,
     ESTIMATORS,
     QUARTERS,
+    RESPONDING,
+    RESPONSE_QUARTERS,
     Cell,
     Estimator,
     Member,
@@ -34,9 +36,8 @@ from macrorisk.seeds import seed_for
 from macrorisk.solvers import solve
 from macrorisk.solvers.solution import Solution
 
-RESPONDING = ("output_growth", "inflation", "notional_rate")
 FORECAST = ("output_growth", "inflation", "interest_rate")
-_HORIZON, _FORECAST_HORIZON, _LONG_SPELL, _IMPULSE = 21, 8, 4, -2.0
+_FORECAST_HORIZON, _LONG_SPELL, _IMPULSE = 8, 4, -2.0
 _COLUMNS = ["measure", "variable", "quarter", "value"]
 Rows = Iterator[tuple[str, str, int, float]]
 
@@ -202,7 +203,9 @@ def _scores(
 
 
 def _recession(solution: Solution) -> Rows:
-    paths = solution.paths(solution.steady_state, recession_shocks(solution, _HORIZON), RESPONDING)[0]
+    paths = solution.paths(solution.steady_state, recession_shocks(solution, RESPONSE_QUARTERS), RESPONDING)[
+        0
+    ]
     for (quarter, row), value in np.ndenumerate(paths[:, :, 0]):
         yield "recession", RESPONDING[row], quarter, value
 
@@ -214,7 +217,7 @@ def _impulses(solution: Solution, state: np.ndarray, paths: int, seed: int) -> R
             shock,
             size=_IMPULSE,
             state=state,
-            horizon=_HORIZON,
+            horizon=RESPONSE_QUARTERS,
             paths=paths,
             variables=RESPONDING,
             seed=seed,

@@ -67,6 +67,7 @@ ESTIMATORS = {
 }
 QUARTERS = 120
 PAPER_SPELLS = (0, 6, 12, 18, 24, 30)
+RESPONDING, RESPONSE_QUARTERS = ("output_growth", "inflation", "notional_rate"), 21
 BLOCK = 10  # Data sets of each spell length in one file.
 
 

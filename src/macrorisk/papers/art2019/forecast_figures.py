@@ -52,7 +52,8 @@ def forecast_example(rows: pd.DataFrame) -> Figure:
         Score("mean forecast", draws.mean(), uninformative=anecdote),
         Score("outcome", outcome, uninformative=anecdote),
         Score(
-            "many forecasts are near or at the bound after 8 quarters",
+            "Just before a 6-quarter spell at the lower bound, many forecasts of the nominal rate"
+            " 8 quarters ahead are near or at the bound",
             near > 0.1,
             note=f"{at_bound:.0%} are at it and {near:.0%} below 0.5%; a tenth counts as many.",
             uninformative=anecdote,
@@ -116,8 +117,18 @@ def expected_spells(rows: pd.DataFrame, truth: pd.DataFrame, exhibit: str) -> Fi
         .mean()
     )
     scores += [
-        lower("NL-PF predicts the length of spells better than OB-IF", misses["pf5"], misses["if0"]),
-        lower("OB-IF predicts the length of spells better than Lin-KF", misses["if0"], misses["kf0"]),
+        lower(
+            "A model estimated with a global solution predicts the length of spells at the lower "
+            "bound better than one estimated with OccBin",
+            misses["pf5"],
+            misses["if0"],
+        ),
+        lower(
+            "A model estimated with OccBin predicts the length of spells at the lower bound "
+            "better than a linear one",
+            misses["if0"],
+            misses["kf0"],
+        ),
     ]
     items = (
         f"{LABELS[estimator]} {name} {centre:g}"
@@ -151,9 +162,24 @@ def forecast_accuracy(rows: pd.DataFrame, truth: pd.DataFrame, exhibit: str) -> 
         index=SAMPLE, columns="estimator", values="value"
     )
     scores += [
-        lower("NL-PF forecasts the nominal rate better than OB-IF", rate["pf5"], rate["if0"]),
-        lower("OB-IF forecasts the nominal rate better than Lin-KF", rate["if0"], rate["kf0"]),
-        lower("the true model forecasts the nominal rate better than NL-PF", rate["generator"], rate["pf5"]),
+        lower(
+            "Just before a spell at the lower bound, a model estimated with a global solution "
+            "forecasts the nominal rate better than one estimated with OccBin",
+            rate["pf5"],
+            rate["if0"],
+        ),
+        lower(
+            "Just before a spell at the lower bound, a model estimated with OccBin forecasts the "
+            "nominal rate better than a linear one",
+            rate["if0"],
+            rate["kf0"],
+        ),
+        lower(
+            "Just before a spell at the lower bound, the true model forecasts the nominal rate "
+            "better than a smaller one estimated with a global solution",
+            rate["generator"],
+            rate["pf5"],
+        ),
     ]
     items = (f"{LABELS[row[1]]} {row[0]} {spell}Q" for row in table.index for spell in PAPER_SPELLS[1:])
     scores = with_omitted(scores, items, NO_SUCH_SPELL)

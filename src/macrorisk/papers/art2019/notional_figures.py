@@ -51,7 +51,14 @@ def notional_rates(rows: pd.DataFrame, exhibit: str) -> Figure:
         figure,
         tidy.reset_index(drop=True),
         f"Bands hold the 5th to 95th percentiles over data sets. {counts_note(rows, exhibit)}",
-        [lower("OB-IF's notional rate lies above NL-PF's in a long spell", bias["pf5"], bias["if0"])],
+        [
+            lower(
+                "In a 30-quarter spell at the lower bound, OccBin's inversion filter puts the "
+                "notional rate higher on average than the global solution's particle filter",
+                bias["pf5"],
+                bias["if0"],
+            )
+        ],
     )
 
 
@@ -71,7 +78,12 @@ def notional_accuracy(rows: pd.DataFrame, exhibit: str) -> Figure:
     ]
     roots = np.sqrt(squares).unstack("estimator")
     scores.append(
-        lower("NL-PF filters the notional rate more accurately than OB-IF", roots["pf5"], roots["if0"])
+        lower(
+            "At the lower bound, the global solution's particle filter tracks the notional rate "
+            "more accurately than OccBin's inversion filter",
+            roots["pf5"],
+            roots["if0"],
+        )
     )
     items = (f"{LABELS[name]} {spell}Q" for name in roots for spell in PAPER_SPELLS[1:])
     scores = with_omitted(scores, items, NO_SUCH_SPELL)

@@ -32,10 +32,14 @@ def recession(rows: pd.DataFrame, truth: pd.DataFrame, exhibit: str) -> Figure:
     findings = [
         Score("true quarters at the bound", float((true_rate <= 0).sum())),
         Score(
-            "both estimated models understate the recession", bool((troughs["mean"] > troughs["true"]).all())
+            "Small models estimated with a global solution and with OccBin both understate the "
+            "true model's troughs of output growth, inflation and the notional rate in a "
+            "recession",
+            bool((troughs["mean"] > troughs["true"]).all()),
         ),
         Score(
-            "without misspecification the bands almost always hold the true recession",
+            "When the true model is estimated, the 5th to 95th percentiles of the estimated "
+            "recessions almost always hold the true one",
             _covered(table) >= 0.8,
             note=f"They hold {_covered(table):.0%} of the points; 80% counts as almost always.",
         ),
@@ -80,23 +84,27 @@ def _impulse_findings(table: pd.DataFrame) -> Iterator[Score]:
     notional = impact.loc["technology", "notional_rate"]
     true, estimated = ([f"{value:.3f}" for value in notional[name]] for name in ("true", "mean"))
     yield Score(
-        "productivity moves output growth and inflation in opposite directions in all models",
+        "At the lower bound, a fall in productivity growth lowers output growth and raises "
+        "inflation on impact in the true and the estimated models",
         bool((growth < 0).all(axis=None) and (inflation > 0).all(axis=None)),
     )
     yield Score(
-        "productivity moves the notional rate one way in the true model and the other in the estimated ones",
+        "At the lower bound, a productivity shock moves the notional rate on impact one way "
+        "in the true model and the other way in the estimated ones",
         bool((notional["true"] * notional["mean"] < 0).all()),
         note=f"On impact: true {true[0]}, estimated {' and '.join(estimated)}. Later quarters may differ.",
     )
     yield Score(
-        "a policy easing raises output growth and inflation at the bound in all models",
+        "At the lower bound, a monetary easing raises output growth and inflation on impact "
+        "in the true and the estimated models",
         all((impact.loc["monetary", name] > 0).all(axis=None) for name in ("output_growth", "inflation")),
     )
     share = _covered(table[table["measure"] == "monetary"])
     yield Score(
-        "the bands hold the true policy responses in most quarters",
+        "At the lower bound, the 5th to 95th percentiles of the estimated responses to a "
+        "monetary shock hold the true response in most quarters",
         share > 0.5,
-        note=f"They hold {share:.0%}.",
+        note=f"They hold {share:.0%} of the points of three variables, two estimators and 21 quarters.",
     )
 
 

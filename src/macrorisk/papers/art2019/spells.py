@@ -111,6 +111,10 @@ def table5(medium: Counts, refined: Counts, simulated_quarters: int) -> Table:
         )
         for item, (value, error) in statistics["medium"].items()
     ]
+    saved = 1 - statistics["refined"][frequency][0] / statistics["medium"][frequency][0]
+    scores.append(
+        Score("quadratic interpolation removes over a third of the time at the bound", saved > 1 / 3)
+    )
     notes = (
         f"{simulated_quarters:,} simulated quarters of the medium-scale model, solved on "
         f"{solved}. A data set has 120 quarters, with exactly one spell at the bound. Expectations are "
@@ -140,5 +144,9 @@ def figure5(medium: Counts, refined: Counts) -> Figure:
     )
     style.legend(figure)
     short = shares.loc[:4, "medium"].sum()
-    score = Score("most spells end within a year", bool(short > 50), note=f"{short:.0f}% do.")
+    score = Score(
+        "In the medium-scale model most spells at the lower bound end within four quarters",
+        bool(short > 50),
+        note=f"{short:.0f}% do, with linear interpolation.",
+    )
     return Figure(figure, shown, notes="A long simulation of the medium-scale model.", scores=[score])

@@ -122,7 +122,8 @@ class Study:
 
         low, high = error(smaller, False)[0], error(larger, False)[0]
         se = np.std(error(larger, True) - error(smaller, True)) * np.sqrt(count / max(count - 1, 1))
-        score = comparison(claim, high - low, se, count, f"NRMSE {low:.2f} against {high:.2f}.")
+        measure = "NRMSE" if parameter else "Summed NRMSE"
+        score = comparison(claim, high - low, se, count, f"{measure} {low:.2f} against {high:.2f}.")
         return self.vetted(score, smaller, larger)
 
     def vetted(self, score: Score, *cells: Cell) -> Score:
