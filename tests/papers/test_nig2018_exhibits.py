@@ -10,12 +10,18 @@ from macrorisk.data.store import DataStore
 from macrorisk.papers.nig2018 import experiments, readings
 from macrorisk.papers.nig2018.model import NIG
 from macrorisk.papers.nig2018.series import Series
+from macrorisk.papers.nig2018.share_tables import share_scores
 from macrorisk.reporting.agreement import judge
 from macrorisk.reporting.exhibits import Score
 from macrorisk.reporting.published import read_published
 
 ROOT = Path(__file__).parents[2]
 POINTS = {"a": 41, "b": 121}
+SHARES = [row for row in read_published([ROOT / "data/published/nig2018.csv"]) if row.scale == "share"]
+
+
+def status(row, value):
+    return judge(row, asdict(Score(row.item, value))).status
 
 
 def linear_impact(rho, demand, cost):
@@ -59,20 +65,57 @@ def test_both_readings_of_the_great_recession_meet_their_targets():
         assert gdp / steady_gdp == pytest.approx(0.935)
 
 
-def test_the_mismatched_process_explains_each_share_that_the_scorecard_says_it_does():
-    methods = {"delta": {"paths": 2048}, "lanne-nyberg-one-sd": {"paths": 16384}}
-    states = ["steady-state", *experiments.TARGETS]
-    shares = experiments.shares(readings.mismatched(POINTS), states, methods, seed=1)
-    shares = shares.set_index(["state", "variable", "method", "shock", "horizon"])
-    claimed = [
-        row for row in read_published([ROOT / "data/published/nig2018.csv"]) if "mismatched" in row.cause
+def test_the_mismatched_process_explains_the_delta_column_where_table_1_does_not():
+    methods = {"delta": {"paths": 2048}}
+    column = [row for row in SHARES if row.exhibit == "table2" and " delta " in row.item]
+    mismatched = {score.item: score for score in readings.mismatched_shares(POINTS, methods, seed=1).scores}
+    assert all(status(row, mismatched[row.evidence[1]].value) != "differs" for row in column)
+    own = share_scores(experiments.shares(experiments.solved(POINTS), ["steady-state"], methods, seed=1))
+    values = {score.item: score.value for score in own}
+    assert np.mean([status(row, values[row.item]) == "differs" for row in column]) > 0.5
+
+
+def test_each_distinct_share_counts_once():
+    by_address = {row.address: row for row in SHARES}
+    distinct = [row for row in SHARES if not row.repeats]
+    # Two states, two variables, four methods and eight horizons, less the Delta cell that the copy lacks.
+    assert len(distinct) == 2 * 2 * 4 * 8 - 1
+    for row in SHARES:
+        technology = float(row.published) if "technology" in row.item else 1 - float(row.published)
+        assert technology == pytest.approx(
+            float(by_address[row.repeats or row.address].published), abs=1.5e-4
+        )
+
+
+@pytest.mark.parametrize(
+    ("one", "other"),
+    [
+        ("technology", "preference"),
+        ("gdp", "inflation"),
+        ("total-variance", "lanne-nyberg"),
+        ("total-variance", "delta"),
+        ("table2", "table3"),
+    ],
+)
+def test_a_perfect_replication_differs_from_exchanged_columns(one, other):
+    values = {row.address: float(row.published) for row in SHARES}
+    pairs = [
+        (row, values.get(row.address.replace(one, other)))
+        for row in SHARES
+        if one in row.address and not row.repeats
     ]
-    assert claimed
-    for row in claimed:
-        state = states[0 if row.exhibit in ("table2", "table5") else 2 if "both shocks" in row.cause else 1]
-        *names, horizon = row.item.replace("h=", "").split()
-        share, se = shares.loc[(state, *names, int(horizon))]
-        assert judge(row, asdict(Score(row.item, share, se)))[0] == "match", row.item
+    assert np.mean([status(row, value) == "differs" for row, value in pairs if value is not None]) > 0.5
+
+
+def test_the_published_standard_errors_are_those_of_the_nested_estimator():
+    """Eqs. (42) to (47) in a linear model, where only the outer loop's variance of 1,999 means is noisy."""
+    row = next(row for row in SHARES if row.address == "table2: inflation total-variance technology h=1")
+    share = float(row.published)
+    noise = np.random.default_rng(0).chisquare(1998, (2, 20_000)) / 1999
+    technology, preference = (
+        own / (own + (1 - own) * k) for own, k in zip((share, 1 - share), noise, strict=True)
+    )
+    assert (technology / (technology + preference)).std() == pytest.approx(float(row.se), rel=0.03)
 
 
 def test_the_real_rate_and_inflation_of_steadily_rising_prices(tmp_path):

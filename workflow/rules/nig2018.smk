@@ -289,7 +289,7 @@ rule nig2018_figure3:
         "../scripts/nig2018/figure3.py"
 
 
-# The experiments behind the scorecard's notes.
+# The experiments that test the scorecard's causes.
 
 
 rule nig2018_sensitivity:

@@ -18,6 +18,7 @@ BOUND_RECESSIONS = (
     ("1980Q1", "1980Q4"),
     ("2007Q4", "2009Q2"),
 )
+_MONTHLY = "fred-md-2018"  # The source of monthly consumption.
 
 
 def figure2(series: Series) -> Figure:
@@ -46,12 +47,9 @@ def figure2(series: Series) -> Figure:
             Score("quarters under the bound", below.sum()),
             Score("percent under the bound", 100 * below.mean()),
             Score("percent under the bound with all-items CPI", _percent_below(series.real_rate("CPIAUCSL"))),
+            Score("recessions with the real rate under the bound", _recessions_below(real_rate)),
             Score(
-                "recessions with the real rate under the bound",
-                sum(below.loc[peak:trough].any() for peak, trough in BOUND_RECESSIONS),
-            ),
-            Score(
-                "the real rate came within half a point of its bound after the 2001 recession",
+                "From 2001 to 2003 the real funds rate came within half a point of -1%, and stayed above it",
                 REAL_RATE_BOUND <= lowest_2001 < REAL_RATE_BOUND + 0.5,
                 note=f"Its low in 2001 to 2003 is {lowest_2001:.2f}%.",
             ),
@@ -121,20 +119,24 @@ def conventions(means: Series, short_start: str) -> Table:
 
     def statistics(series: Series) -> dict[str, float]:
         core, consumption = series.inflation("CPILFESL"), {}
-        if series.store.available("fred-md-2018"):
-            growth = series.growth("fred-md-2018", "DPCERA3M086SBEA")
+        if series.store.available(_MONTHLY):
+            growth = series.growth(_MONTHLY, "DPCERA3M086SBEA")
             consumption["S.d. of consumption growth"] = growth.std()
-            consumption[f"S.d. of consumption growth from {short_start}"] = growth.loc[short_start:].std()
+            consumption["S.d. of consumption growth, short sample"] = growth.loc[short_start:].std()
         return {
             "Lowest CPI inflation, 2008-09": series.inflation("CPIAUCSL").loc[GREAT_RECESSION].min(),
             "Lowest core inflation, 2008-09": core.loc[GREAT_RECESSION].min(),
             "S.d. of core inflation": core.std(),
-            f"S.d. of core inflation from {short_start}": core.loc[short_start:].std(),
+            "S.d. of core inflation, short sample": core.loc[short_start:].std(),
             **consumption,
             "Percent under the bound, core CPI": _percent_below(series.real_rate("CPILFESL")),
             "The same, inflation lagged a quarter": _percent_below(series.real_rate("CPILFESL", lag=1)),
             "Percent under the bound, all-items CPI": _percent_below(series.real_rate("CPIAUCSL")),
             "Percent under the bound, PCE prices": _percent_below(series.real_rate("PCEPI")),
+            "Quarters in the sample, all-items CPI": len(series.real_rate("CPIAUCSL")),
+            "Recessions under the bound, each a quarter longer": _recessions_below(
+                series.real_rate("CPILFESL"), extra=1
+            ),
         }
 
     display = pd.DataFrame(
@@ -143,14 +145,32 @@ def conventions(means: Series, short_start: str) -> Table:
             "Last month of the quarter": statistics(replace(means, how="last")),
         }
     )
+    last_month = display["Last month of the quarter"]
+    scores = [
+        Score(f"last month: {name}", value, ignores=[] if "consumption" in name else [_MONTHLY])
+        for name, value in last_month.items()
+    ]
+    scores += [
+        Score(f"means: {name}", value, ignores=[_MONTHLY])
+        for name, value in display["Quarterly means"].items()
+        if "consumption" not in name
+    ]
     return Table(
         display.rename_axis(index="statistic", columns="convention").stack().rename("value").reset_index(),
         display,
         digits=2,
         notes="Not in the paper. The columns differ in how prices and real consumption become quarterly. "
+        f"The short sample starts in {short_start}. "
         "Consumption is the monthly index in FRED-MD, which starts in 1959, as PCE prices do.",
+        scores=scores,
     )
 
 
 def _percent_below(real_rate: pd.Series) -> float:
     return 100 * (real_rate < REAL_RATE_BOUND).mean()
+
+
+def _recessions_below(real_rate: pd.Series, extra: int = 0) -> int:
+    """In how many of the paper's five the rate is under its bound, by ``extra`` quarters after the trough."""
+    below = real_rate < REAL_RATE_BOUND
+    return sum(below.loc[peak : pd.Period(trough, "Q") + extra].any() for peak, trough in BOUND_RECESSIONS)

@@ -83,16 +83,16 @@ def figure1(responses: pd.DataFrame) -> Figure:
         scores=[
             *(Score(f"100 {name}", 100 * NIG.parameters[name]) for name in ("sigma_a", "sigma_beta")),
             Score(
-                "at the bound better technology lowers GDP",
+                "Better technology lowers GDP on impact at the ZLB, and raises it at the steady state",
                 slump["gdp", "technology"] < 0 < normal["gdp", "technology"],
                 note=f"{slump['gdp', 'technology']:.2f}% against {normal['gdp', 'technology']:.2f}%.",
             ),
             Score(
-                "the bound magnifies the responses of inflation and that of GDP to preferences",
+                "The ZLB magnifies the impact of both shocks on inflation, and of preference shocks on GDP",
                 all(abs(slump[key]) > abs(normal[key]) for key in magnified),
             ),
             Score(
-                "the bound shrinks GDP's response to technology relative to preferences",
+                "The ZLB shrinks technology's impact on GDP relative to that of preference shocks",
                 ratios[0] < ratios[1],
                 note=f"The ratio on impact is {ratios[0]:.2f} against {ratios[1]:.2f}.",
             ),

@@ -1,6 +1,6 @@
 """Other readings of the paper, whose printed calibration does not produce all of its printed results.
 
-None of them enters the scorecard. They are the experiments behind its notes.
+None of them earns a match. Their scores test the causes that the scorecard gives for its differences.
 """
 
 from collections.abc import Callable, Mapping
@@ -14,8 +14,8 @@ from macrorisk.model.grid import Uniform
 from macrorisk.papers.nig2018 import experiments
 from macrorisk.papers.nig2018.experiments import TARGETS, Methods, solved
 from macrorisk.papers.nig2018.model import NIG
-from macrorisk.papers.nig2018.share_tables import STATES, technology_shares
-from macrorisk.reporting.exhibits import Table
+from macrorisk.papers.nig2018.share_tables import STATES, share_scores, technology_shares
+from macrorisk.reporting.exhibits import Score, Table
 from macrorisk.solvers.global_solver.solution import GlobalSolution
 from macrorisk.solvers.global_solver.space import StateSpace
 
@@ -105,6 +105,7 @@ def sensitivity(points: Mapping[str, int], fevd: Methods, simulation: Mapping[st
         "the shock sizes of section 3.5.2. Mismatched: Table 1's policy functions, driven by the quoted "
         "sizes with rho_a = 0.8."
         + (f" No equilibrium was found for: {'; '.join(unsolved)}." if unsolved else ""),
+        scores=_sensitivity_scores(tidy, unsolved),
     )
 
 
@@ -117,7 +118,25 @@ def mismatched_shares(points: Mapping[str, int], fevd: Methods, seed: int) -> Ta
         notes="Not in the paper. Technology's share when Table 1's policy functions are driven by shocks of "
         "0.57 and 0.25 percent, as section 3.5.2 quotes, with rho_a = 0.8, as the Delta column implies. "
         "This is no equilibrium, since agents expect other shocks. LN is Lanne and Nyberg's method.",
+        scores=[score for state, own in shares.groupby("state") for score in share_scores(own, f"{state} ")],
     )
+
+
+def _sensitivity_scores(tidy: pd.DataFrame, unsolved: list[str]) -> list[Score]:
+    impact = tidy[tidy["statistic"] == "Share of GDP, h = 1"].pivot(
+        index="reading", columns="panel", values="value"
+    )
+    normal = impact.pop(STATES["steady-state"])
+    return [
+        Score("no equilibrium at the quoted sizes", "Quoted sizes" in unsolved),
+        Score(
+            "the share halves at the ZLB under every reading", bool((2 * impact.max(axis=1) < normal).all())
+        ),
+        *(
+            Score(f"{row.reading}, {row.panel}: {row.statistic}", row.value, row.se if row.se > 0 else None)
+            for row in tidy.itertuples()
+        ),
+    ]
 
 
 def _statistics(solution: GlobalSolution, simulation: Mapping[str, int], seed: int) -> pd.DataFrame:

@@ -21,14 +21,24 @@ METHODS = {
 _RECESSION_NOTE = " The state is a preference shock that puts GDP 6.5% below its steady state."
 _THREE_METHODS = ("total-variance", "delta", "lanne-nyberg")
 _SHOCK_SIZES = ("total-variance", "lanne-nyberg", "lanne-nyberg-one-sd")
+_PLACES = {"steady-state": "At the steady state", "great-recession": "In the Great Recession"}
+_CLOSER = {
+    "delta": "the Delta method is nearer to the true variance shares than Lanne and Nyberg's",
+    "lanne-nyberg-one-sd": "Lanne and Nyberg's method is nearer to the true variance shares with shocks of "
+    "one s.d. than averaged over sizes",
+}
 
 
 def table2(all_shares: pd.DataFrame) -> Table:
     shares = _technology(all_shares, "steady-state")
     dominant = (shares["total-variance"] < 0.5).all()
     findings = [
-        Score("preference shocks dominate GDP and inflation at all horizons", dominant),
-        _closer(shares, "delta", "at the steady state the Delta method beats Lanne-Nyberg"),
+        Score(
+            "At the steady state, preference shocks explain most of the variance of GDP and "
+            "inflation at all horizons",
+            dominant,
+        ),
+        _closer(shares, "delta", "steady-state"),
     ]
     return _table(all_shares, "steady-state", _THREE_METHODS, findings)
 
@@ -46,23 +56,28 @@ def table3(all_shares: pd.DataFrame, statistics: pd.DataFrame) -> Table:
 
     scores = [
         compared(
-            "at the bound technology's share of next quarter's GDP falls by more than half",
+            "Technology's share of next quarter's GDP variance is under half as large at the ZLB",
             slump["gdp", 1],
             normal["gdp", 1],
             factor=2,
         ),
         compared(
-            "at the bound technology's share of inflation falls too",
+            "Technology's share of next quarter's inflation variance is smaller at the ZLB",
             slump["inflation", 1],
             normal["inflation", 1],
         ),
         compared(
-            "technology's share of GDP recovers as the bound stops binding", slump["gdp", 1], slump["gdp", 20]
+            "From the ZLB, technology's share of GDP variance is larger at 20 quarters than at one",
+            slump["gdp", 1],
+            slump["gdp", 20],
         ),
         compared(
-            "Lanne-Nyberg misses that recovery at long horizons", averaged["gdp", 20], averaged["gdp", 1]
+            "From the ZLB, Lanne and Nyberg's method gives technology a smaller share of GDP "
+            "variance at 20 quarters than at one",
+            averaged["gdp", 20],
+            averaged["gdp", 1],
         ),
-        _closer(shares, "delta", "in the Great Recession the Delta method beats Lanne-Nyberg"),
+        _closer(shares, "delta", "great-recession"),
         *(
             Score(name, *statistics.loc[f"great-recession {name}"].dropna())
             for name in ("inflation", "median spell", "percent of long spells")
@@ -73,14 +88,8 @@ def table3(all_shares: pd.DataFrame, statistics: pd.DataFrame) -> Table:
 
 def shock_sizes(all_shares: pd.DataFrame, state: str) -> Table:
     """Table 5 or 6."""
-    place = "at the steady state" if state == "steady-state" else "in the Great Recession"
-    claim = f"{place} Lanne-Nyberg does better with shocks of one s.d."
-    return _table(
-        all_shares,
-        state,
-        _SHOCK_SIZES,
-        [_closer(_technology(all_shares, state), "lanne-nyberg-one-sd", claim)],
-    )
+    closer = _closer(_technology(all_shares, state), "lanne-nyberg-one-sd", state)
+    return _table(all_shares, state, _SHOCK_SIZES, [closer])
 
 
 def technology_shares(shares: pd.DataFrame) -> pd.DataFrame:
@@ -88,6 +97,14 @@ def technology_shares(shares: pd.DataFrame) -> pd.DataFrame:
     labelled = _labelled(shares[shares["shock"] == "technology"]).rename(columns={"state": "panel"})
     wide = labelled.pivot_table("share", ["panel", "h"], ["variable", "method"], sort=False)
     return wide[list(VARIABLES.values())]
+
+
+def share_scores(shares: pd.DataFrame, prefix: str = "") -> list[Score]:
+    """A score for each of one state's shares."""
+    return [
+        Score(f"{prefix}{row.variable} {row.method} {row.shock} h={row.horizon}", row.share, row.se)
+        for row in shares.itertuples()
+    ]
 
 
 def _table(shares: pd.DataFrame, state: str, methods: Sequence[str], scores: list[Score]) -> Table:
@@ -100,13 +117,7 @@ def _table(shares: pd.DataFrame, state: str, methods: Sequence[str], scores: lis
         notes="Shares of the forecast error variance h quarters ahead. LN is Lanne and Nyberg's method, "
         "averaged over shock sizes or at one s.d. The largest Monte Carlo standard error is "
         f"{tidy['se'].max():.4f}.{'' if state == 'steady-state' else _RECESSION_NOTE}",
-        scores=[
-            *scores,
-            *(
-                Score(f"{row.variable} {row.method} {row.shock} h={row.horizon}", row.share, row.se)
-                for row in tidy.itertuples()
-            ),
-        ],
+        scores=[*scores, *share_scores(tidy)],
     )
 
 
@@ -121,8 +132,9 @@ def _technology(shares: pd.DataFrame, state: str) -> pd.DataFrame:
     return chosen.pivot(index=["variable", "horizon"], columns="method", values="share")
 
 
-def _closer(shares: pd.DataFrame, method: str, claim: str) -> Score:
+def _closer(shares: pd.DataFrame, method: str, state: str) -> Score:
     """Whether ``method`` is nearer to total variance, over all cells, than averaged Lanne-Nyberg."""
     gaps = shares.sub(shares["total-variance"], axis=0).abs().mean()
-    note = f"Mean gap to total variance: {gaps[method]:.3f} against {gaps['lanne-nyberg']:.3f}."
-    return Score(claim, gaps[method] < gaps["lanne-nyberg"], note=note)
+    own, averaged = gaps[method], gaps["lanne-nyberg"]
+    note = f"Mean gap to total variance over the table's cells: {own:.3f} against {averaged:.3f}."
+    return Score(f"{_PLACES[state]}, {_CLOSER[method]}", own < averaged, note=note)
