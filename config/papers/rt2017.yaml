@@ -9,6 +9,13 @@ laptop:
   simulations: 20000 # Samples behind Table 3, in all.
   posterior_draws: 100 # Solutions behind Table 3 under `parameters: estimated`.
   error_points: 4000
+  spell_paths: 2048 # Of 1,000 quarters each, behind Figure 12.
+  since_the_paper:
+    filter: {method: guided, particles: 2500, runs: 8}
+    decomposition_paths: 250
+    unobserved_gdp: [2020Q2, 2020Q3] # Quarters whose GDP growth the filter does not see.
+  parameter_uncertainty: {draws: 120, samples: 64, grid: {e_i: 3, vol_g: 5, vol_s: 5}}
+  recipe_grid: {e_i: 3, vol_g: 5, vol_s: 5} # The paper's, but for fewer points on its Markov chains.
   sensitivity:
     grids:
       linear: {degree: 1} # Expectations interpolated linearly, not by cubics.
@@ -29,6 +36,10 @@ smoke:
   simulations: 100
   posterior_draws: 2
   error_points: 100
+  spell_paths: 16
+  since_the_paper: {filter: *few, decomposition_paths: 20}
+  parameter_uncertainty: {draws: 2, samples: 10, grid: *small}
+  recipe_grid: {e_i: 2, vol_g: 2, vol_s: 2, g: 4}
   sensitivity:
     grids: {linear: null, coarse: *small, paper: null, finer: null, finest: null}
     filter: *few
@@ -44,3 +55,6 @@ paper:
   simulations: 10000000
   posterior_draws: 1000
   error_points: 850500
+  spell_paths: 32768
+  since_the_paper: {filter: {particles: 40000, runs: 10}, decomposition_paths: 10000}
+  parameter_uncertainty: {draws: 1000}

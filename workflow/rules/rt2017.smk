@@ -4,6 +4,7 @@ RT = describe_paper(
     title="A New Way to Quantify the Effect of Uncertainty",
 )
 RT_SAMPLE = earlier(RT["sample"][0]), RT["sample"][1]  # Growth rates need the quarter before.
+RT_LATEST = "1985Q4", "2022Q2"  # The least that shows the second spell at the bound, and the exit from it.
 RT_GRIDS = {name: points for name, points in RT["sensitivity"]["grids"].items() if points is not None}
 
 RT_ACCOUNTS = ["GDPC1", "GDPDEF", "DNDGRA3M086SBEA", "DSERRA3M086SBEA", "PCND", "PCESV"]
@@ -456,6 +457,28 @@ rule rt2017_figure11:
         "../scripts/rt2017/figure11.py"
 
 
+rule rt2017_figure12:
+    """The distribution of spells at the ZLB."""
+    input:
+        baseline="<results>/rt2017/baseline/solution.npz",
+        capital="<results>/rt2017/capital/solution.npz",
+    output:
+        **figure("rt2017/figure12"),
+    log:
+        "<logs>/rt2017/figure12.log",
+    benchmark:
+        "<benchmarks>/rt2017/figure12.tsv"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=10,
+        mem_mb=2000,
+    params:
+        paths=RT["spell_paths"],
+    script:
+        "../scripts/rt2017/figure12.py"
+
+
 rule rt2017_table3:
     """Unconditional moments."""
     input:
@@ -522,3 +545,94 @@ rule rt2017_grid_sensitivity:
         mem_mb=2000,
     script:
         "../scripts/rt2017/grid_sensitivity.py"
+
+
+rule rt2017_since_the_paper:
+    """The decomposition through the latest data."""
+    input:
+        solution="<results>/rt2017/baseline/solution.npz",
+        no_zlb="<results>/rt2017/no-zlb/solution.npz",
+        data=sources("GDPC1", "GDPDEF", "CNP16OV", "FEDFUNDS", optional=RT_WITHOUT_INDEXES, sample=RT_LATEST),
+    output:
+        **figure("rt2017/since-the-paper"),
+    log:
+        "<logs>/rt2017/since-the-paper.log",
+    benchmark:
+        "<benchmarks>/rt2017/since-the-paper.tsv"
+    conda:
+        ENVIRONMENT
+    threads: RT_THREADS
+    resources:
+        runtime=RT_MINUTES,
+        mem_mb=RT_MEMORY,
+    params:
+        **RT["since_the_paper"],
+    script:
+        "../scripts/rt2017/since_the_paper.py"
+
+
+# The experiments that test the scorecard's causes.
+
+
+rule rt2017_parameter_uncertainty:
+    """Table 3's bands with parameter uncertainty."""
+    output:
+        **table("rt2017/parameter-uncertainty"),
+    log:
+        "<logs>/rt2017/parameter-uncertainty.log",
+    benchmark:
+        "<benchmarks>/rt2017/parameter-uncertainty.tsv"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=10,
+        mem_mb=2000,
+    params:
+        sample=RT["sample"],
+        sizes=RT["parameter_uncertainty"],
+    script:
+        "../scripts/rt2017/parameter_uncertainty.py"
+
+
+# It estimates nothing, but takes minutes, so it waits for the estimation target.
+use rule rt2017_baseline_solution as rt2017_recipe_solution with:
+    output:
+        **product("rt2017/recipe/solution.npz"),
+    log:
+        "<logs>/rt2017/recipe/solution.npz.log",
+    benchmark:
+        "<benchmarks>/rt2017/recipe/solution.npz.tsv"
+    threads: RT_CAPITAL_THREADS
+    resources:
+        runtime=60,
+        mem_mb=2000,
+    params:
+        economy="baseline",
+        grid=RT["recipe_grid"],
+        algorithm="direct",
+        estimation=True,
+
+
+rule rt2017_recipe:
+    """The results when the model is solved by the paper's recipe."""
+    input:
+        solution="<results>/rt2017/recipe/solution.npz",
+        no_zlb="<results>/rt2017/no-zlb/solution.npz",
+        data=sources(*RT_MACRO, optional=RT_WITHOUT_INDEXES, sample=RT_SAMPLE),
+    output:
+        **table("rt2017/recipe"),
+    log:
+        "<logs>/rt2017/recipe.log",
+    benchmark:
+        "<benchmarks>/rt2017/recipe.tsv"
+    conda:
+        ENVIRONMENT
+    threads: RT_THREADS
+    resources:
+        runtime=RT_MINUTES,
+        mem_mb=RT_MEMORY,
+    params:
+        sample=RT["sample"],
+        sizes={key: RT[key] for key in ("filter", "decomposition_paths", "response_paths", "error_points")},
+    script:
+        "../scripts/rt2017/recipe.py"

@@ -1,6 +1,6 @@
 type: object
 properties:
-  sample: {type: array, minItems: 2, maxItems: 2, items: {type: string, pattern: '^\d{4}Q[1-4]$'}}
+  sample: {type: array, minItems: 2, maxItems: 2, items: &quarter {type: string, pattern: '^\d{4}Q[1-4]$'}}
   grid: &grid
     type: object
     properties: &axes
@@ -26,6 +26,17 @@ properties:
   simulations: *count
   posterior_draws: {type: integer, minimum: 2}
   error_points: *count
+  spell_paths: *count
+  since_the_paper:
+    type: object
+    properties:
+      filter: *filter
+      decomposition_paths: *pairs
+      unobserved_gdp: {type: array, uniqueItems: true, items: *quarter}
+  parameter_uncertainty:
+    type: object
+    properties: {draws: {type: integer, minimum: 2}, samples: *count, grid: *grid}
+  recipe_grid: *grid
   sensitivity:
     type: object
     properties:

@@ -3,9 +3,11 @@ import pandas as pd
 import pytest
 
 from macrorisk.data.store import DataStore
-from macrorisk.papers.rt2017.data import measurement_errors, observables, var_data
+from macrorisk.errors import InputError
+from macrorisk.papers.rt2017.data import latest_observables, measurement_errors, observables, var_data
 from macrorisk.papers.rt2017.model import BASELINE, CAPITAL
 from macrorisk.papers.rt2017.moments import sample_moments
+from macrorisk.papers.rt2017.since_the_paper import with_gdp_unobserved
 
 SAMPLE = ("2008Q1", "2010Q4")
 
@@ -68,3 +70,24 @@ def test_the_2016_vintage_gives_the_measurement_errors_of_table_1():
     if not store.available("GDPC1-2016") or not store.vintage("GDPC1-2016").startswith("BEA October 2016"):
         pytest.skip("needs a data mirror")
     assert measurement_errors(observables(store)) == pytest.approx(BASELINE.measurement_error, abs=5e-6)
+
+
+def test_the_latest_observables_end_with_the_data_and_keep_the_papers_yardstick(tmp_path, monkeypatch):
+    monkeypatch.delenv("MACRORISK_MIRROR", raising=False)
+    ends = {"GDPC1": "2024Q2", "GDPDEF": "2024Q4", "CNP16OV": "2024Q2", "FEDFUNDS": "2023Q3"}
+    files = {}
+    for name, end in (ends | {"macro-uncertainty-2018": "2022Q4"}).items():
+        quarters = pd.period_range("1985Q1", end, freq="Q", name="date")
+        files[name] = tmp_path / f"{name}.csv"
+        pd.Series(1.0 + np.arange(len(quarters)), quarters, name="h=3").to_csv(files[name])
+    data = latest_observables(DataStore(tmp_path, offline=True, replace=files))
+    assert tuple(data.columns) == BASELINE.observables
+    assert (str(data.index[0]), str(data.index[-1])) == ("1986Q1", "2023Q3")
+    index = data["macro_uncertainty"]
+    np.testing.assert_allclose(index[:"2016Q2"].agg(["mean", "std"]), [0, 1], atol=1e-12)
+    assert str(index.last_valid_index()) == "2022Q4" and data["financial_uncertainty"].isna().all()
+
+    hidden = with_gdp_unobserved(data, ["2020Q2", "2020Q3"]).isna() & data.notna()
+    assert hidden.sum(axis=None) == hidden.loc["2020Q2":"2020Q3", "dlog_gdp"].sum() == 2
+    with pytest.raises(InputError, match="names 2030Q1, but the data run from 1986Q1 to 2023Q3"):
+        with_gdp_unobserved(data, ["2030Q1"])

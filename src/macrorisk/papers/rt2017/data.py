@@ -77,9 +77,11 @@ def var_data(store: DataStore, sample: Sequence[str] = SAMPLE, accounts: str = "
     return data.dropna(axis=1, how="all")
 
 
-def macro_observables(store: DataStore, sample: Sequence[str] = SAMPLE) -> pd.DataFrame:
+def macro_observables(
+    store: DataStore, sample: Sequence[str] = SAMPLE, accounts: str = "-2016"
+) -> pd.DataFrame:
     """The quarterly log changes of GDP per head and of prices, and the log of the gross quarterly rate."""
-    series = _Series(store, sample[0], sample[1])
+    series = _Series(store, sample[0], sample[1], accounts)
     longer = series.with_previous_quarter()
     return pd.DataFrame(
         {
@@ -100,6 +102,23 @@ def observables(store: DataStore, sample: Sequence[str] = SAMPLE, investment: bo
     if investment:
         longer = series.with_previous_quarter()
         data["dlog_investment"] = _log_change(longer.per_capita(longer.real("A007RA3Q086SBEA", "FPI")))
+    return data
+
+
+def latest_observables(store: DataStore) -> pd.DataFrame:
+    """The five observables in today's vintages, for as long as GDP, prices and the funds rate all run.
+
+    The model was estimated on indexes standardized over the paper's sample, so they keep that yardstick.
+    An index is NaN where it is not at hand.
+    """
+    end = min(store.quarterly(name).last_valid_index() for name in ("GDPC1", "GDPDEF", "CNP16OV", "FEDFUNDS"))
+    data = macro_observables(store, (SAMPLE[0], str(end)), accounts="")
+    for kind in ("macro", "financial"):
+        source, index = f"{kind}-uncertainty-2018", pd.Series(np.nan, data.index)
+        if store.can_supply(source):  # The store takes a later edition, since the rule's sample needs one.
+            index = store.quarterly(source, "h=3", start=SAMPLE[0])
+        in_paper = index[: SAMPLE[1]]
+        data[f"{kind}_uncertainty"] = (index - in_paper.mean()) / in_paper.std()
     return data
 
 

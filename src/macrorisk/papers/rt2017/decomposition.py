@@ -21,6 +21,8 @@ _NOTES = (
     "Contributions to detrended consumption's deviation from its steady state, at the median filtered "
     "states. Shading marks recessions."
 )
+# Section 5.2 on consumption uncertainty over one quarter: its share of 2009Q2's fall, and its limit.
+_QUOTED_SHARE, _QUOTED_BOUND = 0.029, -0.01
 Panels = Mapping[str, Mapping[str, pd.Series]]
 
 
@@ -52,8 +54,12 @@ def figure2(terms: Terms, twin: Terms) -> Figure:
         "compares it with the exact iteration over 24 quarters; the remainder is consumption less the sum of "
         "all terms, and includes the solution's interpolation error."
     )
-    scores = [*_short_horizon_scores(terms), *_long_horizon_scores(terms), *_bound_scores(terms, twin)]
-    return _figure(panels, 9.4, notes, scores)
+    return _figure(panels, 9.4, notes, figure2_scores(terms, twin))
+
+
+def figure2_scores(terms: Terms, twin: Terms) -> list[Score]:
+    """All that section 5.2 says of the printed form."""
+    return [*_short_horizon_scores(terms), *_long_horizon_scores(terms), *_bound_scores(terms, twin)]
 
 
 def figure5(baseline: Terms, capital: Terms) -> Figure:
@@ -78,11 +84,19 @@ def figure5(baseline: Terms, capital: Terms) -> Figure:
         scored(
             "2008Q4 consumption uncertainty without", lambda x: x[_UNCERTAINTY]["2008Q4"], baseline.runs()
         ),
-        Score("capital makes uncertainty's effect on consumption larger", bool(growth[_UNCERTAINTY] > 1)),
-        Score("with capital too, consumption uncertainty is the largest higher-order term", _leads(long)),
         Score(
-            "with capital, growth uncertainty matters more and inflation uncertainty less",
+            "Capital makes the mean effect of consumption uncertainty larger", bool(growth[_UNCERTAINTY] > 1)
+        ),
+        Score(
+            "With capital, consumption uncertainty is on average the largest higher-order term", _leads(long)
+        ),
+        Score(
+            "Capital raises the mean effect of growth uncertainty, and lowers that of inflation uncertainty",
             bool(growth["growth uncertainty"] > 1 > growth["inflation uncertainty"]),
+        ),
+        Score(
+            "the same with growth and inflation exchanged",
+            bool(growth["inflation uncertainty"] > 1 > growth["growth uncertainty"]),
         ),
     ]
     return _figure(panels, 3.3, _NOTES, scores)
@@ -93,6 +107,7 @@ def euler_terms(decomposition: pd.DataFrame) -> Table:
     rows = decomposition.drop(columns="quarter")
     runs = rows.groupby(["form", "horizon", "run"], sort=False).mean().rename_axis(columns="term").stack()
     tidy = runs.groupby(["form", "horizon", "term"], sort=False).agg(mean="mean", se="sem")
+    printed, iterated = (tidy["mean"][form, HORIZON, _UNCERTAINTY] for form in ("printed", "iterated"))
     shown = tidy["mean"].loc[:, list(_HORIZONS), :].unstack(["form", "horizon"], sort=False)
     return Table(
         tidy.reset_index(),
@@ -102,6 +117,9 @@ def euler_terms(decomposition: pd.DataFrame) -> Table:
         digits=4,
         notes="Sample means in percent, by form and horizon in quarters. The printed form is eq. (15); the "
         "iterated form sums expected one-step moments. The first row is the sum of the others.",
+        scores=[
+            Score("iterated exactly, the headline is under half as large", bool(0 < iterated / printed < 0.5))
+        ],
     )
 
 
@@ -128,9 +146,14 @@ def _short_horizon_scores(terms: Terms) -> list[Score]:
         ),
         scored("1 quarter: 2009Q2 share of consumption uncertainty", _share(_UNCERTAINTY, "2009Q2"), runs),
         Score(
-            "uncertainty weighs more than usual in 2001, and far more in the Great Recession",
+            "Next quarter's uncertainty lowers consumption by more than usual in 2001, and by "
+            "far more in the Great Recession",
             bool(uncertainty[GREAT_RECESSION].min() / 1.5 < uncertainty["2001"].min() < uncertainty.mean()),
-            note="Far more is read as over 1.5 times.",
+            note="Read as: 2001's peak exceeds the mean, and the Great Recession's is over 1.5 times 2001's.",
+        ),
+        Score(
+            "the share of 2009Q2 that the text gives breaks its own bound on the term",
+            bool(_QUOTED_SHARE * terms.mean(1)[_LEVEL]["2009Q2"] < _QUOTED_BOUND),
         ),
     ]
 
@@ -148,29 +171,36 @@ def _long_horizon_scores(terms: Terms) -> list[Score]:
         ),
         scored("2009Q2 share of expected consumption", _share("expected consumption", "2009Q2"), runs),
         scored("2009Q2 share of consumption uncertainty", _share(_UNCERTAINTY, "2009Q2"), runs),
+        scored("2008Q4 consumption uncertainty", lambda x: x[_UNCERTAINTY]["2008Q4"], runs),
         Score(
-            "the effect of consumption uncertainty peaks in 2009Q1",
+            "The effect of consumption uncertainty on consumption peaks in 2009Q1",
             str(long[_UNCERTAINTY].idxmin()) == "2009Q1",
             note=f"Here it peaks in {long[_UNCERTAINTY].idxmin()}.",
         ),
-        Score("consumption uncertainty is the largest higher-order term", _leads(long)),
         Score(
-            "the other moments' mean effects are an order of magnitude below their peaks",
-            bool((peaks[small] / means[small]).abs().min() > 10**0.5),
-            note="Read as: each ratio rounds to a power of ten above one. They are "
+            "Consumption uncertainty is on average the largest higher-order term of the Euler equation",
+            _leads(long),
+        ),
+        Score(
+            "Inflation uncertainty, growth uncertainty and consumption skewness have mean "
+            "effects under a tenth of their Great Recession peaks",
+            bool((peaks[small] / means[small]).abs().min() > 10),
+            note="The peaks over the means are "
             + ", ".join(f"{ratio:.1f}" for ratio in (peaks[small] / means[small]).abs()),
         ),
         Score(
-            "inflation skewness is near zero throughout",
+            "The effect of inflation skewness on consumption is near zero in every quarter",
             bool(long["inflation skewness"].abs().max() < 0.0005),
             note="Read as: it rounds to 0.000.",
         ),
         Score(
-            "the inflation risk premium is the second most adverse higher-order term",
+            "On average the inflation risk premium is the second most adverse higher-order term",
             means.sort_values().index[1] == "inflation risk premium",
             note=f"Here the second is {means.sort_values().index[1]}.",
         ),
-        Score("the growth risk premium raises consumption", bool(means["growth risk premium"] > 0)),
+        Score(
+            "On average the growth risk premium raises consumption", bool(means["growth risk premium"] > 0)
+        ),
     ]
 
 
@@ -184,13 +214,14 @@ def _bound_scores(terms: Terms, twin: Terms) -> list[Score]:
         scored("peak total uncertainty without the ZLB", peak, free),
         scored("peak total uncertainty due to the ZLB", lambda x, y: peak(x) - peak(y), runs, free),
         Score(
-            "the ZLB adds most to uncertainty's effect from 2008Q4 to 2009Q4",
-            str(added.rolling(5).mean().idxmin()) in ("2009Q3", "2009Q4", "2010Q1"),
-            note="Read as: the largest five-quarter mean lies there, give or take a quarter.",
+            "The ZLB adds most to uncertainty's effect on consumption from 2008Q4 to 2009Q4",
+            str(last := added.rolling(5).mean().idxmin()) == "2009Q4",
+            note=f"Here the five quarters in a row in which it adds most end in {last}.",
         ),
         Score(
-            "the ZLB also amplifies uncertainty around the 2001 recession",
+            "In 2001 the ZLB adds more than usual to uncertainty's effect on consumption",
             bool(added["2001"].mean() < min(0, added.median())),
+            note="Read as: that year's mean exceeds the sample's median.",
         ),
     ]
 

@@ -83,7 +83,7 @@ def figure4(solution: Solution, filtered: pd.DataFrame, observed: pd.DataFrame) 
     before, after = parts.loc["1998":"2000"].mean(), parts.loc["2010":"2011"].mean()
     scores = [
         Score(
-            "growth volatility explains most of the changes in uncertainty",
+            "Shocks to growth volatility explain most of the variance of consumption uncertainty",
             bool(shares["growth volatility"] > 0.5),
             note=f"It accounts for {shares['growth volatility']:.0%} of the variance.",
         ),
@@ -92,12 +92,13 @@ def figure4(solution: Solution, filtered: pd.DataFrame, observed: pd.DataFrame) 
             for name, share in risk_share.items()
         ),
         Score(
-            "risk premium volatility leads before the 2001 recession and lingers after the Great Recession",
+            "Risk premium volatility adds more to uncertainty than growth volatility before the "
+            "2001 recession and after the Great Recession",
             before.idxmax() == after.idxmax() == "risk premium volatility",
             note="Read as: the larger part over 1998 to 2000 and over 2010 to 2011.",
         ),
         Score(
-            "endogenous uncertainty is higher from 2009, near the ZLB",
+            "Without volatility shocks, uncertainty is higher from 2009 on, near the ZLB",
             bool(endogenous["2009":].mean() > endogenous[:"2007"].quantile(0.75)),
             note="Read as: its mean exceeds that of three in four quarters before 2008.",
         ),
@@ -124,7 +125,7 @@ def figure10(filtered: pd.DataFrame, data: pd.DataFrame) -> Figure:
     style.legend(figure)
     correlation = medians["macro_uncertainty"].corr(data["macro_uncertainty"])
     close = Score(
-        "filtered uncertainty stays close to the macro uncertainty index",
+        "The model's filtered uncertainty stays close to the macro uncertainty index",
         bool(correlation > 0.9),
         note=f"Read as a correlation above 0.9; it is {correlation:.2f}." if np.isfinite(correlation) else "",
     )

@@ -1,6 +1,7 @@
 """Figures 1 and 6: uncertainty shocks in recursive VARs, for two orderings and with and without the ZLB."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from itertools import product
 
 import pandas as pd
@@ -43,14 +44,17 @@ def figure1(store: DataStore, sample: Sequence[str]) -> Figure:
     peak = paths["uncertainty"].groupby(["shock", "order", "sample"]).max()
     scores = [
         Score("lags preferred by the BIC", lags),
-        *(
-            Score(f"fall in consumption, {shock} shock ordered {order}", fall[shock, order, "full"])
-            for shock, order in product(_SHOCKS, _ORDERS)
-        ),
-        Score("VAR effects are smaller with uncertainty ordered last", _smaller(fall, "order", "last")),
-        Score("VAR effects are smaller without the ZLB period", _smaller(fall, "sample", "pre-ZLB")),
+        *_with_exchanged_labels(_fall_scores, fall),
         Score(
-            "uncertainty's own response is similar without the ZLB period",
+            "In a VAR, uncertainty shocks lower consumption by less when they are ordered last",
+            _smaller(fall, "order", "last"),
+        ),
+        Score(
+            "In a VAR, uncertainty shocks lower consumption by less if the sample ends before the ZLB",
+            _smaller(fall, "sample", "pre-ZLB"),
+        ),
+        Score(
+            "In a VAR, uncertainty's response to its own shock is similar if the sample ends before the ZLB",
             bool(_ratio(peak, "sample", "pre-ZLB").between(2 / 3, 3 / 2).all()),
             note="Read as: each peak is within a factor of 1.5.",
         ),
@@ -68,18 +72,52 @@ def figure6(store: DataStore, end: str, shorter: pd.DataFrame) -> Figure:
     scores = [
         Score("lags preferred by the BIC", int(bic_by_lag(data, _MAX_LAGS).idxmin())),
         Score(
-            "from 1966 too, VAR effects are smaller ordered last or without the ZLB period",
+            "In a VAR from 1966, uncertainty shocks lower consumption by less when ordered last, "
+            "and if the sample ends before the ZLB",
             _smaller(fall, "order", "last") and _smaller(fall, "sample", "pre-ZLB"),
         ),
-        Score("from 1966, financial shocks have larger effects", bool(change["financial"].median() > 1)),
-        Score("from 1966, macro shocks typically have smaller effects", bool(change["macro"].median() < 1)),
+        *_with_exchanged_labels(_longer_sample_scores, change),
+    ]
+    return _figure(paths, data, lags, scores)
+
+
+def _with_exchanged_labels(score: Callable[[pd.Series], list[Score]], by_shock: pd.Series) -> list[Score]:
+    """The scores as labelled, and again with the two shocks exchanged, as the paper seems to have them."""
+    exchanged = by_shock.rename(
+        dict(zip(_SHOCKS, reversed(_SHOCKS), strict=True)), level="shock"
+    ).sort_index()
+    return [*score(by_shock), *(replace(each, item=f"exchanged: {each.item}") for each in score(exchanged))]
+
+
+def _fall_scores(fall: pd.Series) -> list[Score]:
+    return [
+        Score(f"fall in consumption, {shock} shock ordered {order}", fall[shock, order, "full"])
+        for shock, order in product(_SHOCKS, _ORDERS)
+    ]
+
+
+def _longer_sample_scores(change: pd.Series) -> list[Score]:
+    """``change`` is each peak fall from 1966 over that from 1986."""
+    typically = "Read as: the median over both orderings and both ends of the sample."
+    return [
         Score(
-            "the pre-ZLB effect of a macro shock ordered last does not depend on the first year",
+            "Financial uncertainty shocks typically lower consumption by more in a VAR from 1966 "
+            "than from 1986",
+            bool(change["financial"].median() > 1),
+            note=typically,
+        ),
+        Score(
+            "Macro uncertainty shocks typically lower consumption by less in a VAR from 1966 than from 1986",
+            bool(change["macro"].median() < 1),
+            note=typically,
+        ),
+        Score(
+            "Ordered last and before the ZLB, a macro uncertainty shock has the same peak effect "
+            "in VARs from 1966 and from 1986",
             bool(abs(change["macro", "last", "pre-ZLB"] - 1) < 0.1),
             note="Read as: within 10%.",
         ),
     ]
-    return _figure(paths, data, lags, scores)
 
 
 def _peak_falls(paths: pd.DataFrame) -> pd.Series:

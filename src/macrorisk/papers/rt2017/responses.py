@@ -75,8 +75,9 @@ def figure3(solution: Solution, medians: pd.DataFrame, terms: Terms, paths: int,
             for shock, spell in spells.items()
         ),
         Score(
-            "the decomposition's effect is an order of magnitude above the responses to volatility shocks",
-            bool(typical / largest > 10**0.5),
+            "The mean effect of consumption uncertainty is over ten times consumption's response "
+            "to a volatility shock",
+            bool(typical / largest > 10),
             note=f"It is {typical / largest:.0f} times consumption's largest response at the steady state.",
         ),
         *_findings(table),
@@ -131,21 +132,24 @@ def _findings(responses: pd.DataFrame) -> list[Score]:
     growth, inflation, rate, uncertainty = _VARIABLES
     amplified, similar = (bound / rest).abs(), abs(bound[uncertainty] / rest[uncertainty] - 1) < 0.25
     findings = {
-        "a risk premium shock or either volatility shock lowers consumption growth and inflation": (
+        "A shock to the risk premium or to either volatility lowers consumption growth and "
+        "inflation on impact, at and away from the ZLB": (
             impact.loc[[_RISK, _RISK_VOLATILITY, _GROWTH_VOLATILITY], [growth, inflation]] < 0
         ).all(axis=None),
-        "at the ZLB a risk premium shock lowers consumption and raises uncertainty by more": (
-            amplified.loc[_RISK, growth] > 1
+        "A risk premium shock lowers consumption and raises uncertainty by more at the ZLB, on impact": (
+            bound.loc[_RISK, growth] < -abs(rest.loc[_RISK, growth])
             and bound.loc[_RISK, uncertainty] > abs(rest.loc[_RISK, uncertainty])
         ),
-        "the ZLB magnifies the effects of risk premium volatility": (
+        "The ZLB magnifies the impact of risk premium volatility on consumption, inflation and uncertainty": (
             amplified.loc[_RISK_VOLATILITY, [growth, inflation, uncertainty]] > 1
         ).all(),
-        "a growth shock raises consumption growth and the rate, and lowers inflation": (
+        "Away from the ZLB, a growth shock raises consumption growth and the interest rate "
+        "on impact, and lowers inflation": (
             rest.loc[_GROWTH, growth] > 0 > rest.loc[_GROWTH, inflation] and rest.loc[_GROWTH, rate] > 0
         ),
-        "at the ZLB a growth shock lowers uncertainty": bound.loc[_GROWTH, uncertainty] < 0,
-        "growth volatility raises uncertainty most, and about equally in both states": (
+        "At the ZLB, a growth shock lowers uncertainty on impact": bound.loc[_GROWTH, uncertainty] < 0,
+        "Of four shocks, growth volatility raises uncertainty most on impact, and within 25% "
+        "as much at the ZLB as away from it": (
             rest[uncertainty].idxmax() == bound[uncertainty].idxmax() == _GROWTH_VOLATILITY
             and similar[_GROWTH_VOLATILITY]
         ),

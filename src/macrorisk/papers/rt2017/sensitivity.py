@@ -11,7 +11,7 @@ from macrorisk.papers.rt2017.accuracy import log_errors
 from macrorisk.papers.rt2017.economies import ergodic_samples, solve_economy
 from macrorisk.papers.rt2017.history import decompose_runs, filter_runs
 from macrorisk.papers.rt2017.terms import GREAT_RECESSION, Terms, estimate
-from macrorisk.reporting.exhibits import Table
+from macrorisk.reporting.exhibits import Score, Table
 from macrorisk.seeds import seed_for
 
 _UNCERTAINTY = "consumption uncertainty"
@@ -68,7 +68,28 @@ def grid_sensitivity(by_grid: Sequence[pd.DataFrame]) -> Table:
         display=cells.unstack(sort=False).rename_axis(index=["panel", None], columns=None),
         notes="Not in the paper. Standard errors of the last digits are in parentheses. Points on each axis, "
         f"and the degree of the polynomials that interpolate expectations: {grids}.",
+        scores=_findings(tidy),
     )
+
+
+def _findings(tidy: pd.DataFrame) -> list[Score]:
+    """What the default grids show. Settings that leave one of them out leave these untested."""
+    if not {"paper", "linear", "finest"} <= set(tidy["grid"]):
+        return []
+    value, se = (tidy.pivot(index="statistic", columns="grid", values=column) for column in ("value", "se"))
+    change = value.div(value["paper"], axis=0) - 1
+    mean, peak = "Consumption uncertainty, mean", "Consumption uncertainty, peak"
+    adds_up = value["finest"].abs() < 3 * se["finest"]
+    findings = {
+        "the finest grid moves the mean and the peak by under 5%": (
+            change.loc[[mean, peak], "finest"].abs().max() < 0.05
+        ),
+        "linear interpolation raises the peak by over a fifth": change.loc[peak, "linear"] > 0.2,
+        "on the finest grid only the iterated form adds up, within three standard errors": (
+            adds_up["Remainder iterated, mean"] and not adds_up["Remainder as printed, mean"]
+        ),
+    }
+    return [Score(claim, bool(holds)) for claim, holds in findings.items()]
 
 
 def _mean(draws: np.ndarray | pd.Series) -> tuple[float, float]:
