@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from macrorisk.errors import NoEquilibriumError
@@ -23,9 +23,8 @@ def test_elimination_agrees_with_lapack(seed, size):
     np.testing.assert_allclose(augmented[:, size:], np.linalg.solve(matrix, right), rtol=1e-7)
 
 
-@settings(max_examples=200)
-@given(seeds, st.integers(1, 6))
-def test_it_solves_exactly_the_systems_that_qz_solves(seed, size):
+def handed_to_qz(seed, size):
+    """Check one random system, and say whether it has a solution that only QZ found."""
     rng = np.random.default_rng(seed)
     has_lag, has_lead = rng.random((2, size)) < 0.6
     lag, current, lead = rng.standard_normal((3, size, size))
@@ -37,15 +36,33 @@ def test_it_solves_exactly_the_systems_that_qz_solves(seed, size):
     )
     states = np.flatnonzero(has_lag)
     jacobian = np.hstack([*blocks, np.zeros((size, 1))])
-    found, policy = reduce_cyclically(jacobian, states, np.flatnonzero(has_lead))
+    found = reduce_cyclically(jacobian, states, np.flatnonzero(has_lead))[0]
     try:
         transition, impact = solve_by_qz(jacobian)
     except NoEquilibriumError:
         assert not found
-    else:
-        assert found
-        expected = np.hstack([transition[:, states], impact])
-        np.testing.assert_allclose(policy[:, : len(states) + 2], expected, rtol=1e-6, atol=1e-8)
+        return False
+    policy = first_order_policy(jacobian, states, np.flatnonzero(has_lead), "random")
+    expected = np.hstack([transition[:, states], impact])
+    np.testing.assert_allclose(policy[:, : len(states) + 2], expected, rtol=1e-7, atol=1e-8)
+    return not found
+
+
+def test_it_solves_the_systems_that_qz_solves_unless_it_would_lose_digits():
+    assert sum(handed_to_qz(seed, 1 + seed % 6) for seed in range(300)) <= 3
+    assert handed_to_qz(1048576, 6)  # One of its doublings is nearly singular.
+
+
+def test_a_large_model_with_a_unit_root_needs_no_qz():
+    n, rng = 120, np.random.default_rng(0)
+    lag, lead = np.diag(-np.linspace(1, 0.1, n)), np.zeros((n, n))
+    lead[1:] = rng.standard_normal((n - 1, n)) / 100
+    jacobian = np.hstack([lag, np.eye(n), lead, -np.ones((n, 1)), np.zeros((n, 1))])
+    found, policy = reduce_cyclically(jacobian, np.arange(n), np.arange(n))
+    assert found
+    np.testing.assert_allclose(policy[:, : n + 1], np.hstack(solve_by_qz(jacobian)), atol=1e-9)
+    jacobian[0, 0] = -1.00001
+    assert not reduce_cyclically(jacobian, np.arange(n), np.arange(n))[0]
 
 
 def test_qz_takes_over_at_a_unit_root():

@@ -2,59 +2,42 @@
 
 It follows some *rows* of x = policy @ [s(-1), e]: the states, the observables, then any others. The first
 two kinds are the *joint* rows, whose covariances with all rows are needed. Observables enter one at a time
-(Koopman and Durbin, 2000), so that nothing is inverted and a missing one is simply passed over.
+(Koopman and Durbin, 2000), so that nothing is inverted and a missing one is simply passed over. Matrices are
+padded, as in ``kernels/padded.py``.
 """
 
 import numpy as np
 
+from macrorisk.filters.kalman.invertible import remaining_likelihood
 from macrorisk.filters.singularity import CANCELLED, SINGULAR
 from macrorisk.kernels.cache import kernel
-from macrorisk.kernels.dense import multiply
+from macrorisk.kernels.padded import add_product, add_row, block, product, pruned_size, transposed, zeros
 
 UNIT_ROOT = -1
 _SETTLED = 1e-14  # A relative change in the covariance that is only rounding, so that the gains are reused.
 _MAX_DOUBLINGS = 37  # 1e11 quarters: only a root within 1e-9 of the unit circle outlasts them.
 _VANISHED = 1e-9  # What remains of the covariance is of the order of its square.
-
-
-@kernel
-def _system(
-    policy: np.ndarray, rows: np.ndarray, n_states: int, n_joint: int
-) -> tuple[np.ndarray, np.ndarray]:
-    """The loadings on s(-1), (rows, states), and the covariance due to the shocks, (joint, rows)."""
-    loadings, innovation = np.empty((len(rows), n_states)), np.zeros((n_joint, len(rows)))
-    for i in range(len(rows)):
-        for k in range(n_states):
-            loadings[i, k] = policy[rows[i], k]
-        for j in range(n_joint):
-            for k in range(n_states, policy.shape[1]):
-                innovation[j, i] += policy[rows[i], k] * policy[rows[j], k]
-    return loadings, innovation
+# From this many states and quarters on, ``invertible.py`` is faster. It takes over after the first few
+# quarters, which have revealed most of the start, so that little cancels.
+_MANY_STATES, _MANY_QUARTERS, _FIRST_QUARTERS = 6, 20, 4
 
 
 @kernel
 def stationary_covariance(loadings: np.ndarray, innovation: np.ndarray) -> tuple[bool, np.ndarray]:
     """Solve P = T P T' + Q by doubling, for T and Q the leading square blocks of the arguments."""
-    size = loadings.shape[1]
-    power, covariance = np.empty((size, size)), np.empty((size, size))
-    squared, half = np.empty((size, size)), np.empty((size, size))
-    for i in range(size):
-        for j in range(size):
-            power[i, j], covariance[i, j] = loadings[i, j], innovation[i, j]
+    found, covariance = _stationary(loadings, innovation, loadings.shape[1])
+    return found, covariance[:, : len(covariance)].copy()
+
+
+@kernel
+def _stationary(loadings: np.ndarray, innovation: np.ndarray, size: int) -> tuple[bool, np.ndarray]:
+    rows, zero = np.arange(size), np.int64(0)
+    power, covariance = block(loadings, rows, zero, size), block(innovation, rows, zero, size)
     for doubling in range(_MAX_DOUBLINGS):
-        multiply(power, covariance, half)
-        multiply(power, power, squared)
-        remaining = 0.0
-        for i in range(size):
-            for j in range(size):
-                addend = 0.0
-                for k in range(size):
-                    addend += half[i, k] * power[j, k]
-                covariance[i, j] += addend
-                remaining += abs(squared[i, j])
-        power, squared = squared, power
+        add_product(product(power, covariance), transposed(power, size), covariance)
+        power = product(power, power)
         # Until every chain of lags has run its course, the power may be small through its units alone.
-        if remaining < _VANISHED and 1 << doubling >= size:
+        if pruned_size(power) < _VANISHED and 1 << doubling >= size:
             return True, covariance
     return False, covariance
 
@@ -73,34 +56,46 @@ def _forecast_variance(responses: np.ndarray, covariance: np.ndarray) -> float:
 
 @kernel
 def _predict_covariance(
-    loadings: np.ndarray, innovation: np.ndarray, covariance: np.ndarray, half: np.ndarray, joint: np.ndarray
+    loadings: np.ndarray,
+    across: np.ndarray,
+    innovation: np.ndarray,
+    covariance: np.ndarray,
+    half: np.ndarray,
+    joint: np.ndarray,
 ) -> None:
-    """joint = L P L' + Q, for the loadings L, the covariance P of s(-1) and the innovation Q."""
-    n_rows, n_states = loadings.shape
+    """joint = L P L' + Q, for the loadings L and L' (``across``), the covariance P of s(-1), and Q."""
     for j in range(len(joint)):
-        for k in range(n_states):
-            total = 0.0
-            for other in range(n_states):
-                total += loadings[j, other] * covariance[k, other]
-            half[k] = total
-        for i in range(n_rows):
-            total = innovation[j, i]
-            for k in range(n_states):
-                total += half[k] * loadings[i, k]
-            joint[j, i] = total
+        for k in range(half.shape[1]):
+            half[j, k] = 0.0
+        for i in range(joint.shape[1]):
+            joint[j, i] = innovation[j, i]
+    add_product(loadings, covariance, half)
+    add_product(half, across, joint)
 
 
 @kernel
 def _condition(joint: np.ndarray, n_states: int, m: int, precision: float, gains: np.ndarray) -> None:
     """Fill the gains of observable m, and take what it tells out of the joint rows that are still needed."""
-    own, n_rows = n_states + m, joint.shape[1]
-    for i in range(n_rows):
+    own = n_states + m
+    for i in range(joint.shape[1]):
         gains[m, i] = joint[own, i] * precision
     for j in range(len(joint)):
         if j < n_states or j > own:
-            shared = joint[own, j]
-            for i in range(n_rows):
-                joint[j, i] -= shared * gains[m, i]
+            add_row(-joint[own, j], gains, m, joint, j)
+
+
+@kernel
+def _handover(data: np.ndarray, error_sd: np.ndarray, n_states: int, presample: int) -> int:
+    """The quarter from which ``invertible.py`` may give the likelihood, or -1."""
+    first = max(presample, _FIRST_QUARTERS)
+    for m in range(data.shape[1]):
+        for t in range(len(error_sd)):
+            if error_sd[t, m] != 0:
+                return -1
+        for t in range(first, len(data)):
+            if np.isnan(data[t, m]):
+                first = t + 1
+    return first if n_states >= _MANY_STATES and len(data) - first >= _MANY_QUARTERS else -1
 
 
 @kernel
@@ -135,7 +130,7 @@ def run_filter(
     first quarter's rows are then independent. The first ``presample`` quarters add nothing to the likelihood.
 
     Returns the failure (0 for none, UNIT_ROOT, or the quarter counted from 1), the log likelihood, and the
-    rows' filtered deviations and variances, (T, rows). Without ``others`` the variances are not computed.
+    rows' filtered deviations and variances, (T, rows). Without ``others`` only the likelihood is computed.
     """
     n_quarters, n_observed = data.shape
     n_states, n_joint = len(states), len(states) + n_observed
@@ -146,16 +141,27 @@ def run_filter(
             states[i] if i < n_states else observed[i - n_states] if i < n_joint else others[i - n_joint]
         )
     means, variances = np.zeros((n_quarters, n_rows)), np.empty((n_quarters if len(others) else 0, n_rows))
-    loadings, innovation = _system(policy, rows, n_states, n_joint)
+    zero, current, previous = (
+        np.int64(0),
+        zeros(np.int64(1), n_rows),
+        zeros(np.int64(1), n_rows),
+    )  # The rows' means.
+    loadings, impact = (
+        block(policy, rows, zero, n_states),
+        block(policy, rows, n_states, policy.shape[1] - n_states),
+    )
+    across, innovation = (
+        transposed(loadings, n_states),
+        product(impact[:n_joint], transposed(impact, policy.shape[1] - n_states)),
+    )
     if len(start):
-        covariance = start[:n_states].copy()
-        for i in range(n_rows):
-            for k in range(n_states):
-                means[0, i] += loadings[i, k] * start[n_states, k]
+        covariance = block(start, np.arange(n_states), zero, n_states)
+        for k in range(n_states):
+            current[0, k] = start[n_states, k]
     elif first_variance > 0:
-        covariance = np.zeros((n_states, n_states))
+        covariance = zeros(n_states, n_states)
     else:
-        stationary, covariance = stationary_covariance(loadings, innovation)
+        stationary, covariance = _stationary(loadings, innovation, n_states)
         if not stationary:
             return UNIT_ROOT, 0.0, means, variances
     floors = np.empty(n_observed)  # Forecast variances that are only rounding.
@@ -167,15 +173,24 @@ def run_filter(
             )
         floors[m] = CANCELLED * terms
 
-    joint, half, forecast_variances = np.empty((n_joint, n_rows)), np.empty(n_states), np.empty(n_joint)
-    gains, precisions = np.empty((n_observed, n_rows)), np.empty(n_observed)
+    joint, half, forecast_variances = zeros(n_joint, n_rows), zeros(n_joint, n_states), np.empty(n_joint)
+    gains, precisions = zeros(n_observed, n_rows), np.empty(n_observed)
     may_settle = len(error_sd) == 1 and len(variances) == 0
     settled, log_likelihood, log_scale = False, 0.0, 0.0
+    handover = -1 if len(others) else _handover(data, error_sd, n_states, presample)
     for t in range(n_quarters):
+        if t == handover:
+            deviations = data[t:].copy()
+            for later in range(len(deviations)):
+                for m in range(n_observed):
+                    deviations[later, m] -= centre[observed[m]]
+            rest = remaining_likelihood(policy, states, observed, deviations, current[0], covariance)
+            if np.isfinite(rest):
+                return 0, log_likelihood + rest, means, variances
         for m in range(n_observed):
             settled = settled and np.isnan(data[t, m]) == np.isnan(data[t - 1, m])
         if not settled:
-            _predict_covariance(loadings, innovation, covariance, half, joint)
+            _predict_covariance(loadings, across, innovation, covariance, half, joint)
             wide = t == 0 and first_variance > 0
             for j in range(n_joint):
                 for i in range(n_rows if wide else 0):
@@ -202,19 +217,17 @@ def run_filter(
                         variances[t, i] -= gains[m, i] ** 2 * variance
             settled = _carry_over(joint, forecast_variances, covariance) and may_settle and not wide
 
-        if t > 0:
-            for i in range(n_rows):
-                total = 0.0
-                for k in range(n_states):
-                    total += loadings[i, k] * means[t - 1, k]
-                means[t, i] = total
+        for i in range(current.shape[1]):
+            previous[0, i], current[0, i] = current[0, i], 0.0
+        add_product(previous, across, current)
         log_likelihood -= 0.5 * log_scale
         for m in range(n_observed):
             if not np.isnan(data[t, m]):
-                surprise = data[t, m] - centre[observed[m]] - means[t, n_states + m]
+                surprise = data[t, m] - centre[observed[m]] - current[0, n_states + m]
                 log_likelihood -= 0.5 * surprise**2 * precisions[m]
-                for i in range(n_rows):
-                    means[t, i] += gains[m, i] * surprise
+                add_row(surprise, gains, m, current, zero)
+        for i in range(n_rows if len(others) else 0):
+            means[t, i] = current[0, i]
         if t < presample:
             log_likelihood = 0.0
     return 0, log_likelihood, means, variances

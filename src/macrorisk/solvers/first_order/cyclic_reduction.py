@@ -11,7 +11,8 @@ Only the states s appear lagged and only the forward variables f appear led, so 
 Eliminating every other quarter gives a system of the same form across two quarters, then four, and so on
 (the doubling form of cyclic reduction). G vanishes if the solution is stable and F vanishes if it is unique,
 and then f = X s(-1). Both conditions are checked, so success here is the Blanchard-Kahn condition. Anything
-else goes to the QZ solver, which solves the model or says why not.
+else goes to the QZ solver, which solves the model or says why not. That is slow for a large model, so if only
+G fails to vanish there, the roots of the solution decide.
 
 The first try is in the author's units. A small pivot may be due to those alone, so whatever does not plainly
 succeed is decided in the model's natural units.
@@ -21,10 +22,11 @@ import numpy as np
 
 from macrorisk.errors import NoEquilibriumError
 from macrorisk.kernels.cache import kernel
-from macrorisk.kernels.dense import eliminate, multiply
+from macrorisk.kernels.padded import add_product, block, eliminate, product, pruned_size, zeros
 from macrorisk.solvers.first_order.diagnosis import Named, Names
-from macrorisk.solvers.first_order.qz import solve_by_qz
+from macrorisk.solvers.first_order.qz import UNIT_CIRCLE, solve_by_qz
 from macrorisk.solvers.first_order.units import Units, natural_units
+from macrorisk.solvers.roots import moduli
 
 _MAX_DOUBLINGS = 20  # A million quarters, in which any root further than 1e-4 from the unit circle dies out.
 _VANISHED = 1e-9  # The error in X is of the order of G times F, and so below rounding.
@@ -32,9 +34,9 @@ _VANISHED = 1e-9  # The error in X is of the order of G times F, and so below ro
 # leaves seven digits in natural units.
 _SAFE_PIVOT, _SMALLEST_PIVOT = 1e-7, 1e-9
 _ROUNDING = 1e-14  # What QZ leaves of a zero, in natural units.
-
-# Kernels that only other kernels call compile faster without an entry from Python.
-_inner = kernel(no_cpython_wrapper=True)
+_GONE = 1e-20  # Once F times G is this small, X is final, and only G is still followed.
+_CONFIRMED = 1e-10  # As a share of the largest entry of X. Rounding leaves about 1e-14.
+_LARGE = 100  # Variables from which on QZ takes a tenth of a second.
 
 
 def first_order_policy(
@@ -79,16 +81,33 @@ def _reduce(jacobian: np.ndarray, states: np.ndarray, forward: np.ndarray) -> tu
     """The smallest pivot of all the eliminations, which is zero on any failure, and P."""
     first, reduced = _policy_given(jacobian, states, forward, np.zeros((len(forward), len(states))))
     if first > 0:
-        second, expectations = _doubling(reduced, states, forward)
-        if second > 0:
+        second, stable, expectations = _doubling(reduced, states, forward)
+        if second > 0 and (stable or len(jacobian) >= _LARGE):
             third, policy = _policy_given(jacobian, states, forward, expectations)
-            return min(first, second, third), policy
+            accurate = third > 0 and _confirms(policy, forward, expectations)
+            if accurate and (stable or _has_no_explosive_root(policy[states, : len(states)])):
+                return min(first, second, third), policy
     return 0.0, reduced
+
+
+def _has_no_explosive_root(transition: np.ndarray) -> bool:
+    return bool(np.isfinite(transition).all() and (moduli(np.linalg.eigvals(transition)) < UNIT_CIRCLE).all())
 
 
 def _in_own_units(policy: np.ndarray, units: Units, states: np.ndarray, forward: np.ndarray) -> np.ndarray:
     sizes, shocks = units.variables, np.ones(policy.shape[1] - len(states) - len(forward))
     return np.asarray(sizes[:, None] * policy / np.concatenate([sizes[states], shocks, sizes[forward]]))
+
+
+@kernel
+def _confirms(policy: np.ndarray, forward: np.ndarray, expectations: np.ndarray) -> bool:
+    """Whether the policy under these expectations bears them out. A nearly singular doubling loses digits."""
+    largest = error = 0.0
+    for i in range(len(forward)):
+        for j in range(expectations.shape[1]):
+            largest = max(largest, abs(expectations[i, j]))
+            error = max(error, abs(policy[forward[i], j] - expectations[i, j]))
+    return error <= _CONFIRMED * largest + _ROUNDING
 
 
 @kernel
@@ -99,7 +118,8 @@ def _policy_given(
     n, n_states = len(jacobian), len(states)
     current, lead, shock = n, 2 * n, 3 * n  # Where B, C and D start in the Jacobian.
     n_shocks = jacobian.shape[1] - shock - 1
-    system = np.empty((n, n + n_states + n_shocks + len(forward)))
+    policy = np.empty((n, n_states + n_shocks + len(forward)))
+    system = zeros(n, n + policy.shape[1])
     for i in range(n):
         for j in range(n):
             system[i, j] = jacobian[i, current + j]
@@ -112,97 +132,51 @@ def _policy_given(
                 system[i, states[j]] += weight * expectations[k, j]
         for j in range(n_shocks):
             system[i, n + n_states + j] = -jacobian[i, shock + j]
-    return _solved(system)
-
-
-@_inner
-def _solved(system: np.ndarray) -> tuple[float, np.ndarray]:
-    """M's smallest pivot as a share of its column, and the inverse of M times N. [M N] is lost."""
-    n, width = system.shape
-    solution, largest = np.empty((n, width - n)), np.empty((1, n))
-    for j in range(n):
-        largest[0, j] = 0.0
+    pivot = eliminate(system)
     for i in range(n):
-        for j in range(n):
-            if abs(system[i, j]) > largest[0, j]:
-                largest[0, j] = abs(system[i, j])
-    eliminate(system, n, width)
-    smallest = 1.0
-    for i in range(n):
-        share = abs(system[i, i]) / largest[0, i]
-        if not share > 0.0:
-            return 0.0, solution
-        if share < smallest:
-            smallest = share
-        for j in range(width - n):
-            solution[i, j] = system[i, n + j]
-    return smallest, solution
-
-
-@_inner
-def _block(matrix: np.ndarray, rows: np.ndarray, first: int, count: int) -> np.ndarray:
-    block = np.empty((len(rows), count))
-    for i in range(len(rows)):
-        for j in range(count):
-            block[i, j] = matrix[rows[i], first + j]
-    return block
-
-
-@_inner
-def _accumulate(total: np.ndarray, addend: np.ndarray, first: int) -> None:
-    """Add to ``total`` as many columns of ``addend`` as it has, from the ``first`` on."""
-    for i in range(total.shape[0]):
-        for j in range(total.shape[1]):
-            total[i, j] += addend[i, first + j]
-
-
-@_inner
-def _has_vanished(matrix: np.ndarray) -> bool:
-    total = 0.0
-    for i in range(matrix.shape[0]):
-        for j in range(matrix.shape[1]):
-            total += abs(matrix[i, j])
-    return total < _VANISHED
+        for j in range(policy.shape[1]):
+            policy[i, j] = system[i, n + j]
+    return pivot, policy
 
 
 @kernel
-def _doubling(reduced: np.ndarray, states: np.ndarray, forward: np.ndarray) -> tuple[float, np.ndarray]:
-    """The smallest pivot, which is zero unless a unique stable solution was found, and that solution's X."""
+def _doubling(reduced: np.ndarray, states: np.ndarray, forward: np.ndarray) -> tuple[float, bool, np.ndarray]:
+    """The smallest pivot, which is zero unless F has vanished; whether G has too; and X.
+
+    With W the inverse of I - X Y, a doubling is G (G + Y W X G), Y + G Y W F, X + F W X G and F W F.
+    """
     n_states, n_forward, zero = len(states), len(forward), np.int64(0)  # A literal would compile twice.
     first_forward = reduced.shape[1] - n_forward
-    g, y = _block(reduced, states, zero, n_states), _block(reduced, states, first_forward, n_forward)
-    x, f = _block(reduced, forward, zero, n_states), _block(reduced, forward, first_forward, n_forward)
-    width = n_states + n_forward
-    system, smallest = np.empty((n_states, n_states + width)), 1.0
-    yx, yf = np.empty(g.shape), np.empty(y.shape)
-    fx, ff = np.empty(x.shape), np.empty(f.shape)
-    through_f, through_g = np.empty((n_forward, width)), np.empty((n_states, width))
+    g, y = block(reduced, states, zero, n_states), block(reduced, states, first_forward, n_forward)
+    x, f = block(reduced, forward, zero, n_states), block(reduced, forward, first_forward, n_forward)
+    smallest, stable, final, rows = 1.0, False, False, np.arange(n_forward)
     for doubling in range(_MAX_DOUBLINGS):
+        size_of_g, size_of_f = pruned_size(g), pruned_size(f)
         # Until every chain of lags has run its course, G and F may be small through their units alone.
-        if 1 << doubling >= 2 * width and _has_vanished(g) and _has_vanished(f):
-            return smallest, x
-        multiply(y, x, yx)
-        multiply(y, f, yf)
-        for i in range(n_states):
-            for j in range(n_states):
-                system[i, j] = (i == j) - yx[i, j]
-                system[i, n_states + j] = g[i, j]
-            for j in range(n_forward):
-                system[i, 2 * n_states + j] = yf[i, j]
-        pivot, solved = _solved(system)  # [from the past, from the future]
-        if pivot == 0.0:
+        long_enough = 1 << doubling >= 2 * (n_states + n_forward)
+        stable = long_enough and size_of_g < _VANISHED and (final or size_of_f < _VANISHED)
+        if stable or not size_of_g + size_of_f < np.inf:
             break
-        if pivot < smallest:
-            smallest = pivot
-        multiply(f, x, fx)
-        multiply(fx, solved, through_f)
-        multiply(g, solved, through_g)
-        multiply(f, f, ff)
-        f, ff = ff, f
-        _accumulate(x, through_f, zero)
-        _accumulate(y, through_g, n_states)
-        _accumulate(f, through_f, n_states)
-        for i in range(n_states):
-            for j in range(n_states):
-                g[i, j] = through_g[i, j]
-    return 0.0, x
+        if final:
+            g = product(g, g)
+            continue
+        xy, system = product(x, y), zeros(n_forward, 2 * n_forward)
+        for i in range(n_forward):
+            for j in range(n_forward):
+                system[i, j] = (i == j) - xy[i, j]
+            system[i, n_forward + i] = 1.0
+        smallest = min(smallest, eliminate(system))
+        if smallest == 0.0:
+            break
+        w = block(system, rows, n_forward, n_forward)
+        wxg, wf, onward = product(w, product(x, g)), product(w, f), g.copy()
+        add_product(y, wxg, onward)
+        final = long_enough and size_of_f * (1 + size_of_g) < _GONE
+        add_product(g, product(y, wf), y)
+        add_product(f, wxg, x)
+        g, f = onward if final else product(g, onward), product(f, wf)
+    expectations = np.empty((n_forward, n_states))
+    for i in range(n_forward):
+        for j in range(n_states):
+            expectations[i, j] = x[i, j]
+    return smallest if stable or final else 0.0, stable, expectations

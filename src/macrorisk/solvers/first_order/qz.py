@@ -6,14 +6,13 @@ It is slower than cyclic reduction, but it takes unit roots and can say why a mo
 """
 
 import numpy as np
-import scipy.linalg
 
 from macrorisk.errors import NoEquilibriumError
 from macrorisk.solvers.first_order.diagnosis import Named, Names, require_independent
 from macrorisk.solvers.first_order.units import natural_units
 from macrorisk.solvers.roots import moduli
 
-_UNIT_CIRCLE = 1 + 1e-9  # A unit root counts as stable, also when rounding has moved it outward.
+UNIT_CIRCLE = 1 + 1e-9  # A unit root counts as stable, also when rounding has moved it outward.
 _SINGULAR = 1e-11  # Rows are scaled to size one, so a smaller number is taken for a rounded zero.
 
 
@@ -35,6 +34,8 @@ def solve_by_qz(jacobian: np.ndarray, model: Named | str = "the model") -> tuple
 
 
 def _solve(jacobian: np.ndarray, name: str) -> tuple[np.ndarray, np.ndarray]:
+    import scipy.linalg  # Here, since it is slow to load and seldom needed.
+
     n = len(jacobian)
     lag, current, lead, shock = np.split(jacobian[:, :-1], [n, 2 * n, 3 * n], axis=1)
     scale = np.abs(np.hstack([lag, current, lead])).max(axis=1, keepdims=True)
@@ -50,7 +51,7 @@ def _solve(jacobian: np.ndarray, name: str) -> tuple[np.ndarray, np.ndarray]:
 
     def is_stable(alpha: np.ndarray, beta: np.ndarray) -> np.ndarray:
         finite = np.abs(alpha) < 2 * np.abs(beta)
-        return moduli(np.divide(alpha, beta, where=finite, out=np.full(len(alpha), 2 + 0j))) < _UNIT_CIRCLE
+        return moduli(np.divide(alpha, beta, where=finite, out=np.full(len(alpha), 2 + 0j))) < UNIT_CIRCLE
 
     singular = f"{name} is singular: its linearized equations do not pin down every variable."
     try:
