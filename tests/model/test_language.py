@@ -203,3 +203,9 @@ def test_a_bound_can_be_taken_away():
     free = without_bounds(model)
     assert free.definitions == {"floored": "E[x(+2)]"} and "min" in free.equations["y"]
     assert not len(free.local.constrained)
+
+
+def test_ln_and_bounds_of_several_arguments():
+    model = driven("y = max(-1, ln(2 + x), x - 3, min(5, x, 4))")
+    assert impulse(solve(without_bounds(model)), "y")[0] == pytest.approx(SD / 2)
+    assert len(model.local.constrained) == 5

@@ -123,3 +123,25 @@ def test_a_zero_may_have_a_parameter_for_its_exponent(exponent, slope):
     model = with_term("x^n + (x/s)^n + (s*(exp(x) - 1))^n")
     point = model.local.steady_point(model.parameter_vector({"n": exponent}))
     assert -model.local.jacobian(point)[1, 2] == pytest.approx(slope)
+
+
+@pytest.mark.parametrize(
+    ("equation", "start"),
+    [
+        ("x = x(-1) + 0.02*x(-1)^-0.5*exp(0.01*e)", {"guess": {"x": 1}}),
+        ("1/x = 0.5*E[1/x(+1)] + e", {"guess": {"x": 1}}),
+        ("exp(x) = 0.5*exp(x(-1)) + e", {"guess": {"x": 1}}),
+        ("x = x(-1) + 0.005 + e", {"guess": {"x": 1e6}}),
+        ("x = x(-1) + 0.005 + e", {"steady_state": {"x": 1e6}}),
+    ],
+)
+def test_a_variable_that_never_rests_has_no_steady_state(equation, start):
+    model = Model("restless", "x", {"shock": "e"}, {}, {"law": equation}, **start)
+    with pytest.raises(NoEquilibriumError, match=r"runs away|does not satisfy"):
+        model.local.steady_point(model.parameter_vector())
+
+
+def test_a_tiny_multiplier_beside_a_large_limit_is_no_tie():
+    equations = {"limit": "min(mu, 100 - debt) = 0", "multiplier": "mu = 9e-9*(1 + e)"}
+    model = Model("dollars", "mu debt", {"shock": "e"}, {}, equations, {"mu": 9e-9, "debt": 100})
+    assert model.local.steady_point(model.parameter_vector())[-1] == 100

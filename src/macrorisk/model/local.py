@@ -30,6 +30,12 @@ _OWN_GENERATORS = ("model/local_source.py", "kernels/assembler.py", "kernels/int
 TOLERANCE = 1e-8
 #: What rounding leaves of a zero that was computed from numbers near one, such as beta*(1/beta) - 1.
 _ROUNDED_ZERO = 1e-14
+_CANCELLED = (
+    1e-13  # What it leaves of terms that cancel at rest, such as x - x(-1), as a share of their size.
+)
+_SETTLED = 1e-4  # From a steady state that was found, Newton's step is a smaller share of each variable.
+_FAR = 10.0  # A search has no reason to multiply a variable by this if no equation feels it.
+_LISTED = 8  # Equations that a message names.
 _MOST_SEARCHES = 16  # Choices of branches on which a steady state is sought: all there are for four bounds.
 _MOST_SEARCHED = 60  # The search by differences is too slow for more unknowns, which Newton's method takes.
 
@@ -179,15 +185,33 @@ class LocalKernels:
                 for values in self._candidates(point, branches):
                     self._place(point, values, branches)
                     self._choose_branches(point)
-                    faults.append(self._fault(point, ties))
+                    faults.append(self._fault(point, ties) or self._runaway(point))
                     if not faults[-1]:
                         return point
-                    if not ties and not self._fault(point, True):
+                    if not ties and not (self._fault(point, True) or self._runaway(point)):
                         raise NoEquilibriumError(f"model {self.model.name!r}: {faults[-1]}.")
         raise NoEquilibriumError(
             f"model {self.model.name!r}: {faults[0]}. That is where the search from `guess` ended; other "
-            "starting values may do better."
+            "starting values (in a .mod file, initval) may do better."
         )
+
+    def _runaway(self, point: np.ndarray) -> str | None:
+        """Why a point with small residuals is no steady state: they only fade as some variable runs away."""
+        values = point[-len(self._in_logs) :]
+        residuals, slopes = self._static(point.copy(), values)
+        if not residuals.any():
+            return None
+        sizes, moves = np.abs(values), np.abs(newton.step(residuals, slopes, values))
+        starts = np.array(
+            [max(abs(self.model.guess.get(name, np.inf)), 1.0) for name in self.model.variables]
+        )
+        unsettled = (moves > _SETTLED * sizes) & (sizes > _SETTLED**2)
+        # Far enough out, a drift and its slope are lost in rounding, and nothing holds the variable there.
+        adrift = ~slopes.any(axis=0) & (sizes > _FAR * starts)
+        for k in np.flatnonzero(unsettled | adrift).tolist():
+            name = self.model.variables[k]
+            return f"no steady state was found: {name} runs away, and was still moving at {values[k]:.3g}"
+        return None
 
     def _branches_to_search(self) -> Iterator[np.ndarray]:
         """Values of the constraints' branches, those with the fewest first arguments first."""
@@ -251,14 +275,19 @@ class LocalKernels:
         finite = np.isfinite(jacobian).all(axis=1)
         for equation in np.concatenate([np.flatnonzero(~finite[:n]), self.constrained[~finite[n:]]]):
             return f"equation {labels[equation]!r} or its derivative is not finite at the steady state"
-        misses = ", ".join(
-            f"{labels[row]!r} (residual {jacobian[row, -1]:.3g})" for row in self._missed(point, jacobian[:n])
-        )
+        missed = self._missed(point, jacobian[:n])
+        misses = ", ".join(f"{labels[row]!r} (residual {jacobian[row, -1]:.3g})" for row in missed[:_LISTED])
+        misses += f" and {len(missed) - _LISTED} more" * (len(missed) > _LISTED)
         if misses:
             binding = [labels[self.constrained[bit]] for bit, position in self._fixed if point[position]]
             beyond = f"; it is beyond the bound of equation {binding[0]!r}" if binding else ""
             return f"the steady state does not satisfy equation {misses}{beyond}"
-        tied = jacobian[n:, -1] <= TOLERANCE * _sizes(point, jacobian, self._in_logs)[n:]
+        # The arguments may be in different units, like a multiplier and a debt, so the smallest term counts.
+        terms = np.abs(jacobian[n:, : 3 * n] * np.tile(np.where(self._in_logs, 1.0, point[-n:]), 3))
+        smallest = np.maximum(TOLERANCE * terms.min(axis=1, where=terms > 0, initial=np.inf), _ROUNDED_ZERO)
+        tied = jacobian[n:, -1] <= np.minimum(
+            TOLERANCE * _sizes(point, jacobian, self._in_logs)[n:], smallest
+        )
         for equation in () if ties else self.constrained[tied]:
             return (
                 f"the steady state is exactly at the bound of equation {labels[equation]!r}: the arguments "
@@ -275,7 +304,7 @@ class LocalKernels:
         """
         n = len(self._in_logs)
         residuals = jacobian[:n, -1]
-        excess = np.abs(residuals) - TOLERANCE * _sizes(point, jacobian, self._in_logs)
+        excess = np.abs(residuals) - _allowances(point, jacobian, self._in_logs)
         for position in (*range(len(point) - n), *self._guessed):
             if (excess <= 0).all():
                 break
@@ -306,19 +335,37 @@ def _sizes(point: np.ndarray, jacobian: np.ndarray, in_logs: np.ndarray) -> np.n
 
 
 @kernel
+def _allowances(point: np.ndarray, jacobian: np.ndarray, in_logs: np.ndarray) -> np.ndarray:
+    """The residual of each equation that imprecise values could explain.
+
+    A variable that is off is off at every date, so x - x(-1) allows for nothing but rounding.
+    """
+    n = len(in_logs)
+    allowances = np.zeros(n)
+    for row in range(n):
+        for k in range(n):
+            lag, today, lead = jacobian[row, k], jacobian[row, n + k], jacobian[row, 2 * n + k]
+            slopes = TOLERANCE * abs(lag + today + lead) + _CANCELLED * (abs(lag) + abs(today) + abs(lead))
+            allowances[row] += slopes if in_logs[k] else slopes * abs(point[len(point) - n + k])
+        for shock in range(3 * n, jacobian.shape[1] - 1):
+            allowances[row] += TOLERANCE * abs(jacobian[row, shock])
+    return allowances
+
+
+@kernel
 def _is_at_rest(point: np.ndarray, jacobian: np.ndarray, in_logs: np.ndarray) -> bool:
     """Whether all is finite, logs exist, no bound is tied, and each residual is small beside its equation."""
     n = len(in_logs)
     for value in point:
         if not abs(value) < np.inf:
             return False
-    sizes = _sizes(point, jacobian, in_logs)
+    allowances, sizes = _allowances(point, jacobian, in_logs), _sizes(point, jacobian[n:], in_logs)
     for row in range(n):
-        if not abs(jacobian[row, -1]) <= TOLERANCE * sizes[row] < np.inf:
+        if not abs(jacobian[row, -1]) <= allowances[row] < np.inf:
             return False
         if in_logs[row] and point[len(point) - n + row] <= 0:
             return False
     for constraint in range(n, len(jacobian)):
-        if not jacobian[constraint, -1] > TOLERANCE * sizes[constraint]:
+        if not jacobian[constraint, -1] > TOLERANCE * sizes[constraint - n]:
             return False
     return True

@@ -6,6 +6,7 @@ taken. These functions only propose candidates; the caller checks them.
 """
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 
 import numpy as np
 
@@ -25,9 +26,19 @@ _STAND_INS = (0.5, 1.0)  # For a variable that starts at zero, often only becaus
 def solutions(system: Static, start: np.ndarray) -> Iterator[np.ndarray]:
     """Where Newton's method converges from ``start``: at once, or after a sturdier method has led the way."""
     starts = [start, *(np.where(start == 0, value, start) for value in _STAND_INS if not start.all())]
-    for approach in (lambda _, values: values, _by_blocks, _by_least_squares, _in_logs):
+    yield from polished(system, start)
+    if np.array_equal(system(start)[1], system(_nudged(start))[1]):
+        return  # The equations are linear, so no other start can do better.
+    for values in starts[1:]:
+        yield from polished(system, values)
+    for approach in (_by_blocks, _by_least_squares, _in_logs):
         for values in starts:
             yield from polished(system, approach(system, values))
+
+
+def _nudged(values: np.ndarray) -> np.ndarray:
+    """A nearby point at which no derivative is zero by chance."""
+    return np.asarray(values + _SMALL * np.cos(np.arange(len(values))) ** 2)
 
 
 def polished(system: Static, start: np.ndarray) -> Iterator[np.ndarray]:
@@ -37,19 +48,27 @@ def polished(system: Static, start: np.ndarray) -> Iterator[np.ndarray]:
         yield np.where(np.abs(values) < share * max(np.abs(values).max(), _SMALL), 0.0, values)
 
 
+def step(residuals: np.ndarray, slopes: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """What one more iteration would take away from ``values``."""
+    units = np.maximum(np.abs(values), _SMALL)
+    return np.asarray(units * (_inverse(slopes * units) @ residuals))
+
+
 def _newton(system: Static, values: np.ndarray) -> tuple[bool, np.ndarray]:
     floors = np.where(values != 0, np.minimum(np.abs(values), _SMALL), _SMALL)
-    residuals, slopes = system(values)
+    (residuals, slopes), inverted = system(values), np.zeros(0)
     for _ in range(_MOST_STEPS):
         if not residuals.any():
             return True, values
         if not (np.isfinite(residuals).all() and np.isfinite(slopes).all()):
             break
-        units = np.maximum(np.abs(values), floors)
-        inverse = _inverse(slopes * units)
+        if not np.array_equal(slopes, inverted):
+            units, inverted = np.maximum(np.abs(values), floors), slopes
+            inverse = _inverse(slopes * units)
         step = inverse @ residuals
         length, share = np.linalg.norm(step), 1.0
-        if length < _CONVERGED:
+        progress = np.linalg.norm(step * units / np.maximum(units, np.abs(values)))
+        if progress < _CONVERGED:
             return True, values - units * step
         for _ in range(_MOST_HALVINGS):
             moved = values - share * units * step
@@ -58,26 +77,24 @@ def _newton(system: Static, values: np.ndarray) -> tuple[bool, np.ndarray]:
                 break
             share /= 2
         else:
-            return bool(length < _STALLED), values
+            return bool(np.linalg.norm(step * units / np.maximum(np.abs(values), _SMALL)) < _STALLED), values
         values = moved
     return False, values
 
 
 def _inverse(matrix: np.ndarray) -> np.ndarray:
-    """The inverse, or the pseudoinverse of a matrix that is singular in any units of its rows."""
-    sizes = np.abs(matrix).max(axis=1)
-    sizes[sizes == 0] = 1.0
-    balanced = matrix / sizes[:, None]
-    try:
+    """The inverse, or the pseudoinverse of a matrix that is singular in any units."""
+    rows = np.abs(matrix).max(axis=1, keepdims=True)
+    rows[rows == 0] = 1.0
+    columns = np.abs(matrix / rows).max(axis=0, keepdims=True)
+    columns[columns == 0] = 1.0
+    balanced, inverse = matrix / rows / columns, np.full(matrix.shape, np.nan)
+    with suppress(np.linalg.LinAlgError):
         inverse = np.linalg.inv(balanced)
-        if np.abs(inverse).max() * _SINGULAR < 1:
-            return np.asarray(inverse / sizes)
-    except np.linalg.LinAlgError:
-        pass
-    try:
-        return np.asarray(np.linalg.pinv(balanced, _SINGULAR) / sizes)
-    except np.linalg.LinAlgError:
-        return np.full(matrix.shape, np.nan)
+    if not np.abs(inverse).max() * _SINGULAR < 1 and np.isfinite(balanced).all():
+        with suppress(np.linalg.LinAlgError):
+            inverse = np.linalg.pinv(balanced, _SINGULAR)
+    return np.asarray(inverse / columns.T / rows.T)
 
 
 def _in_logs(system: Static, start: np.ndarray) -> np.ndarray:
@@ -115,7 +132,7 @@ def _by_least_squares(system: Static, start: np.ndarray) -> np.ndarray:
 def _by_blocks(system: Static, start: np.ndarray) -> np.ndarray:
     """Solve the smallest groups of equations in turn, each given the variables that it depends on."""
     values = start.copy()
-    for rows, columns in _blocks(system(start + _SMALL * np.cos(np.arange(len(start))) ** 2)[1] != 0):
+    for rows, columns in _blocks(system(_nudged(start))[1] != 0):
 
         def block(
             own: np.ndarray, rows: np.ndarray = rows, columns: np.ndarray = columns

@@ -99,6 +99,8 @@ class _Rewriter:
         words = syntax.words(text)
         if STEADY_STATE in words or any(meaning(word, self._declared) in self._definitions for word in words):
             return False
+        if text.count(",") > words.count("max") + words.count("min"):  # Each bound must stand on its own.
+            return False
         return all(
             shift in ("0", "1") and self._is_variable(meaning(name, self._declared))
             for name, shift in _CALLED.findall(text)

@@ -117,6 +117,10 @@ def fold(
                 return _OPERATORS[type(operation)](visit(argument))
             case ast.Subscript(ast.Name(id="E"), inner) if EXPECTATION in functions:
                 return functions[EXPECTATION](visit(inner))
+            case ast.Call(ast.Name(id="ln"), [argument], []) if not ("ln" in variables and _shift(argument)):
+                return functions["log"](visit(argument))
+            case ast.Call(ast.Name(id="max" | "min" as called), [_, _, _, *_] as arguments, []):
+                return functools.reduce(functions[called], map(visit, arguments))
             case ast.Call(ast.Name(id=called), [argument], []) if (
                 called not in FUNCTIONS or called in variables
             ) and (shift := _shift(argument)):

@@ -21,7 +21,8 @@ from macrorisk.solvers.risk_adjusted.kernels import (
     TIMING,
 )
 
-_ROUNDING = 1e-9  # What rounding may leave of an equation's terms, or add to a sum of probabilities.
+_ROUNDING = 1e-9  # What rounding may add to a sum of probabilities.
+_EXACT = 1e-13  # A residual below this share of its equation's terms needs no closer look.
 
 
 class System:
@@ -89,7 +90,7 @@ class System:
         sizes = np.bincount(self.slopes[:, EQUATION], np.abs(terms), len(residuals))
         finite = np.isfinite(values).all() and np.isfinite(point).all()
         positive = (point[-len(self.in_logs) :][self.in_logs] > 0).all()
-        if not (finite and positive and (np.abs(residuals) <= _ROUNDING * sizes).all()):
+        if not (finite and positive and (np.abs(residuals) <= _EXACT * sizes).all()):
             local.steady_point(parameters)  # slower, but it names the cause
         if not finite:
             raise self.failure("a volatility, transition probability or second derivative is not finite")
