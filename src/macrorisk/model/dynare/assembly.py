@@ -110,6 +110,8 @@ class _Builder:
             fields |= {"steady_state": forms, "steady_state_tolerance": steady.TOLERANCE}
         else:
             fields["guess"] = self._guess(fields, labelled, static)
+        if contents.added:
+            fields["reported"] = [name for name in fields["variables"] if name not in contents.added]
         estimation = self._estimation(fields, calibration)
         source = ModelFile(
             path=contents.path,

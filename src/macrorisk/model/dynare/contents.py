@@ -112,6 +112,7 @@ class Contents:
     places: dict[str, Place] = field(default_factory=dict)
     long_names: dict[str, str] = field(default_factory=dict)
     tex_names: dict[str, str] = field(default_factory=dict)
+    added: set[str] = field(default_factory=set)
     predetermined: set[str] = field(default_factory=set)
     deflators: dict[str, tuple[Term, bool]] = field(default_factory=dict)
     trends: dict[str, tuple[Term, bool]] = field(default_factory=dict)

@@ -5,6 +5,8 @@ def _words(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
+#: The label with which the export marks a variable that it has added.
+ADDED_TAG = "added_by_macrorisk"
 DECLARATIONS = _words("var varexo varexo_det parameters trend_var log_trend_var")
 BLOCKS = _words(
     """model model_replace steady_state_model initval endval histval shocks mshocks homotopy_setup

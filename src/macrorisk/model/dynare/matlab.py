@@ -28,6 +28,7 @@ _SETS_THE_MODEL = re.compile(
     r"M_\s*\.\s*(params|Sigma_e)\s*(\([^=\n]{0,200})?=(?!=)"
 )
 _COMMENT = re.compile(rf"({MATLAB_STRING})|%.*")
+_HEEDED = ("presample", "prefilter", "lik_init", "first_obs", "nobs", "order", "irf", "nograph", "noprint")
 _MOST_NESTING = 100
 _LONGEST = 20_000  # A longer statement is data, and no scalar assignment.
 
@@ -133,6 +134,8 @@ class Matlab:
                     return
             else:
                 self._assign_part("".join(target.split()) if target[0] != "[" else target, value, text, place)
+                if isinstance(value, Known) and target.removeprefix("options_.") in _HEEDED:
+                    return
             self._note_calls(right, place)
         else:
             self._note_calls(text, place)

@@ -6,6 +6,7 @@ from collections.abc import Collection
 from pathlib import Path
 
 from macrorisk.model.declaration import Model
+from macrorisk.model.dynare.keywords import STATEMENTS
 from macrorisk.model.expectations import expected_form
 
 
@@ -34,4 +35,4 @@ def free_name(wanted: str, taken: Collection[str]) -> str:
 @functools.cache
 def _reserved() -> frozenset[str]:
     text = Path(__file__).with_name("reserved.txt").read_text(encoding="ascii")
-    return frozenset(re.sub(r"#.*", "", text).split())
+    return frozenset(re.sub(r"#.*", "", text).split()) | STATEMENTS

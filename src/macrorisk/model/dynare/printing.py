@@ -2,6 +2,7 @@
 
 import symengine as se
 
+from macrorisk.kernels.codegen import sign_argument
 from macrorisk.model.symbolic import Expr
 
 
@@ -22,8 +23,10 @@ def dynare_text(expr: Expr) -> str:
         if base == se.E:
             return f"exp({dynare_text(exponent)})"
         return "^".join(_operand(part, se.Add, se.Mul, se.Pow) for part in (base, exponent))
-    if isinstance(expr, se.log | se.FunctionSymbol):
-        name = "log" if isinstance(expr, se.log) else expr.get_name()
+    if isinstance(expr, se.Piecewise):
+        return f"sign({dynare_text(sign_argument(expr))})"
+    if isinstance(expr, se.log | se.erf | se.FunctionSymbol):
+        name = expr.get_name() if isinstance(expr, se.FunctionSymbol) else type(expr).__name__
         return f"{name}({', '.join(map(dynare_text, expr.args))})"
     return str(expr) if expr.is_Symbol or expr.is_Integer else repr(float(expr))
 

@@ -127,6 +127,7 @@ class _Reader:
             contents.places.setdefault(name, place)
             contents.tex_names.update({name: tex} if tex else {})
             contents.long_names.update({name: labels["long_name"]} if "long_name" in labels else {})
+            contents.added.update([name] * (keywords.ADDED_TAG in labels))
             if word == "parameters" and name in contents.given:
                 contents.set_parameter(name, Known(contents.given[name]))
         if len(contents.kinds) > MOST_NAMES:

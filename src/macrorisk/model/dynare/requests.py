@@ -51,10 +51,10 @@ def _whole(command: Command, option: str, default: int) -> int:
 
 
 def estimation_command(contents: Contents) -> Command:
-    """The first, or else one without options."""
+    """The first, or else one with only the options that were set outside it."""
     if contents.first_estimation:
         return contents.first_estimation.command
-    return Command("estimation", {}, (), Place(str(contents.path), 1))
+    return Command("estimation", contents.state.options, (), Place(str(contents.path), 1))
 
 
 def filter_settings(command: Command) -> dict[str, Any]:
