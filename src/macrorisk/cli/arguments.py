@@ -21,7 +21,7 @@ def add_model_arguments(parser: argparse.ArgumentParser, required: bool = True) 
         "--set",
         action=_Collect,
         default={},
-        type=_pair(number),
+        type=pair_of(number),
         metavar="NAME=VALUE",
         help="change a parameter; repeatable",
     )
@@ -29,7 +29,7 @@ def add_model_arguments(parser: argparse.ArgumentParser, required: bool = True) 
         "--define",
         action=_Collect,
         default={},
-        type=_pair(str),
+        type=pair_of(str),
         metavar="NAME=VALUE",
         help="set a macro variable of a .mod file; repeatable",
     )
@@ -40,7 +40,7 @@ def add_model_arguments(parser: argparse.ArgumentParser, required: bool = True) 
         "--points",
         action=_Collect,
         default={},
-        type=_pair(positive_integer),
+        type=pair_of(positive_integer),
         metavar="AXIS=N",
         help="change the number of points on an axis of the global solver's grid; repeatable",
     )
@@ -125,7 +125,9 @@ def _integer(text: str, least: int) -> int:
     raise argparse.ArgumentTypeError(f"{text!r} is not a whole number of at least {least}")
 
 
-def _pair(kind: Callable[[str], Any]) -> Callable[[str], tuple[str, Any]]:
+def pair_of(kind: Callable[[str], Any]) -> Callable[[str], tuple[str, Any]]:
+    """The type of NAME=VALUE."""
+
     def parse(text: str) -> tuple[str, Any]:
         name, equals, value = text.partition("=")
         if not equals:

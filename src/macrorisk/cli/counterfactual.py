@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
-from macrorisk.cli.arguments import _pair, list_of, number
+from macrorisk.cli.arguments import list_of, number, pair_of
 from macrorisk.cli.posteriors import add_sample_arguments, sample_options
 
 
@@ -14,7 +14,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     changes.add_argument("--without-shocks", type=list_of(str), default=(), metavar="A,B", help="are zero")
     changes.add_argument(
         "--change",
-        type=_pair(number),
+        type=pair_of(number),
         action="append",
         default=[],
         metavar="NAME=VALUE",

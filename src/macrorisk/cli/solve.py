@@ -21,7 +21,7 @@ def run(arguments: Namespace) -> Any:
     solution: Any = chosen_solution(arguments)
     rows = [("diagnostic", name, value) for name, value in solution.diagnostics.items()]
     names, no_shocks = solution.reported(arguments.variables), np.zeros((1, len(solution.shock_names), 1))
-    steady = solution.model.local.steady_point(solution.model.parameter_vector())
+    steady = solution.model.local.steady_point(solution.model.parameter_vector(), ties=True)
     deterministic = dict(zip(solution.model.point_names, steady, strict=True))
     rows += [("steady state", name, deterministic[name]) for name in names if name in deterministic]
     at_rest = solution.paths(solution.stochastic_steady_state(), no_shocks, names)[0].ravel()

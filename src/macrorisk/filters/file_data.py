@@ -47,9 +47,7 @@ def file_data(
         raise DataError(f"the data file {asked.datafile} {found}. Give the right one as DATA.")
     path = own[0] if path is None else Path(path)
     columns = [asked.columns.get(name, name) for name in model.observables]
-    if path.suffix.lower() in matlab_files.SUFFIXES:
-        table = matlab_files.read_series(path, columns)
-    elif (asked.sheet or asked.cells) and path.suffix.lower().startswith(".xls"):
+    if (asked.sheet or asked.cells) and path.suffix.lower().startswith(".xls"):
         table = _part_of_workbook(path, columns, asked.sheet, asked.cells)
     else:
         table = read_observables(path, columns)

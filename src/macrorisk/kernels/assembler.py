@@ -57,8 +57,8 @@ class Assembler:
                 return self._value(self._definitions[expr])
             return self._emit(op.LOAD, self._inputs[expr])
         parts = expr.args
-        if not parts:
-            self._numbers.append(np.nan if expr is se.nan else float(expr))
+        if expr.is_Number or not parts:
+            self._numbers.append(float(expr) if expr is not se.nan and expr.is_real else np.nan)
             return self._emit(op.NUMBER, len(self._numbers) - 1)
         if expr.is_Add:
             return reduce(partial(self._emit, op.ADD), map(self._value, parts))

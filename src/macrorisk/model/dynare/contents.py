@@ -142,7 +142,9 @@ class Contents:
         """``name``, which must have been declared as one of these kinds."""
         if self.kinds.get(name) not in kinds:
             known = [each for each, kind in self.kinds.items() if kind in kinds]
-            raise Refusal(place, unknown_name(" or ".join(kinds), name, known))
+            raise Refusal(
+                place, unknown_name(kinds[0] if len(kinds) == 1 else "name for this place,", name, known)
+            )
         return name
 
     def value(self, term: Term, place: Place) -> Value:

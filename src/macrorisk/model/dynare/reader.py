@@ -83,7 +83,7 @@ class _Reader:
         try:
             value = contents.value(blocks.assignment(statement).term, place)
         except Refusal:
-            if statement.text.count("=") > 1 or not any(sign in statement.text for sign in "[{:'_."):
+            if statement.text.count("=") > 1:  # A semicolon is missing.
                 raise
             value = Unknown(
                 place, f"`{excerpt(statement.text)}` is no scalar arithmetic that we can evaluate"

@@ -23,7 +23,7 @@ def prior_fields(prior: Any, value: float) -> str | None:
     mean, sd = float(prior.mean), float(prior.sd)
     inside = (low + high) / 2 if math.isfinite(high - low) else low + 1 if low > -math.inf else high - 1
     start = next(x for x in (value, mean, inside) if low < x < high)
-    bounds = [low, high] if prior.support != prior.domain else []
+    bounds = [prior.lower, prior.upper] if family != "flat" and prior.support != prior.domain else []
     if family == "flat":
         numbers = [None, None, low, high]
     elif prior.family == "shifted":
