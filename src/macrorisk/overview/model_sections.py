@@ -51,7 +51,7 @@ def file_commands(page: Page, model: Model, used_data: bool) -> None:
             options = [name for name in _NOT_FOLLOWED if command.options.get(name, "0") != "0"]
             lines += [(str(command.place), f"the option {name} of stoch_simul") for name in options]
         seen.add(command.name)
-    places = {place for place, _ in lines}
+    places = {str(command.place) for command in source.commands}
     statements = (text.partition(": ")[::2] for text in source.passed_over)
     lines += [(place, text) for place, text in statements if place not in places]
     followed = dict.fromkeys(command.name for command in source.commands if command.name in done)
