@@ -70,6 +70,7 @@ def add(
 def _posterior(page: Page, posterior: Posterior) -> None:
     for note in (posterior.verdict(), posterior.evidence(), *posterior.cautions(), posterior.effort()):
         page.words(note)
+    page.words("The sections above are at the listed parameters, and those below use these draws.")
     page.table("posterior", summary := posterior.summary(), summary, 3)
     page.figure("posterior", "Prior and posterior", plot(posterior))
 

@@ -1,11 +1,13 @@
 """The model itself: its equations, its file's commands, its steady state and its roots."""
 
 from collections.abc import Mapping
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from macrorisk.model.declaration import Model
+from macrorisk.model.source import WrittenEquation
 from macrorisk.overview.page import Page
 from macrorisk.solvers.first_order import linear_state_space
 from macrorisk.solvers.roots import moduli
@@ -27,7 +29,7 @@ _NO_ROOT = 1e-7  # A smaller root is a rounded zero, which a state without a pas
 def equations(page: Page, model: Model) -> None:
     page.section("Equations")
     if model.source:
-        page.code([(equation.label, equation.text) for equation in model.source.equations])
+        page.code([(_label(equation), equation.text) for equation in model.source.equations])
     else:
         page.code([(label, " ".join(text.split())) for label, text in model.equations.items()])
     shocks = [name if name == symbol else f"{name} ({symbol})" for name, symbol in model.shocks.items()]
@@ -56,7 +58,7 @@ def file_commands(page: Page, model: Model, used_data: bool) -> None:
     lines += [(place, text) for place, text in statements if place not in places]
     followed = dict.fromkeys(command.name for command in source.commands if command.name in done)
     page.words(f"Followed: {', '.join(followed) or 'none'}. Passed over{':' if lines else ': none.'}")
-    page.code(lines)
+    page.code([(Path(place).name, text) for place, text in lines])
 
 
 def steady_state(page: Page, model: Model) -> None:
@@ -83,6 +85,12 @@ def stability(page: Page, model: Model) -> None:
         table = pd.DataFrame({"modulus": moduli(roots), "real": roots.real, "imaginary": roots.imag})
         table = table[table["modulus"] > _NO_ROOT].sort_values("modulus", ascending=False, ignore_index=True)
         page.table("roots", table, table, 4)
+
+
+def _label(equation: WrittenEquation) -> str:
+    """With the tags that say when an equation holds."""
+    tags = [f"{name}: {equation.tags[name]}" for name in ("bind", "relax", "mcp") if name in equation.tags]
+    return f"{equation.label} ({', '.join(tags)})" if tags else equation.label
 
 
 def _named(model: Model, kind: str, values: Mapping[str, float]) -> pd.DataFrame:

@@ -31,8 +31,8 @@ def add(page: Page, model: Model, plan: Plan) -> None:
     solutions = _solutions(page, model, plan)
     if not solutions:
         return
-    if model.source and model.source.surprises and not model.source.simulation:
-        page.section("At the bound")  # Such a file gives a path of shocks, and no distribution of them.
+    if _has_only_surprises(model):
+        page.section("At the bound")
         _surprises(page, solutions, plan)
         return
     _moments(page, solutions, plan)
@@ -43,17 +43,25 @@ def add(page: Page, model: Model, plan: Plan) -> None:
     _shares(page, solutions, plan)
 
 
+def _has_only_surprises(model: Model) -> bool:
+    """Such a file gives a path of shocks, and its sizes may stand for no distribution."""
+    source = model.source
+    return bool(source and source.surprises and not (source.simulation or source.estimation))
+
+
 def _solutions(page: Page, model: Model, plan: Plan) -> Solutions:
     page.section("Solutions")
     names, solutions = [plan.solver], {}
     if model.symbolic.constraints:
         names = list(dict.fromkeys(["linear", "occbin", "global", plan.solver]))
-        if plan.solver in ("tensor", "cloud"):
+        if plan.solver in ("tensor", "cloud") or (_has_only_surprises(model) and plan.solver != "global"):
             names.remove("global")
         page.words(
             "The model has a bound. The linear solution ignores it. OccBin respects it, but its agents "
             "expect no further shocks. In a global solution they know that it may bind."
         )
+        if _has_only_surprises(model):
+            page.words("The file gives a path of shocks. Moments and global solutions need a stoch_simul.")
     for name in names:
         with page.attempt(f"The {name} solution", essential=name == plan.solver), warnings.catch_warnings():
             warnings.simplefilter("ignore", IgnoredBoundWarning)
@@ -79,7 +87,7 @@ def _stacked(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
 
 def _moments(page: Page, solutions: Solutions, plan: Plan) -> None:
     page.section("Moments")
-    page.words("Unconditional moments: exact for a linear solution in levels, and simulated otherwise.")
+    page.words("Exact for a linear solution in levels. Others are simulated, with their errors in the CSV.")
     tables = {}
     for name, solution in solutions.items():
         names = _names(solution, plan) + [AT_BOUND] * (AT_BOUND in solution.variable_names)
