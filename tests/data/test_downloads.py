@@ -265,3 +265,9 @@ def test_offline_the_printed_address_can_be_saved_as_the_printed_path(publishers
     if stale:
         Path(stale).unlink()
     assert read(settled(name, **settings), name).files(name) == [Path(path)]
+
+
+def test_a_renamed_file_that_is_too_short_is_called_short(publishers):
+    later = settled("liu-wu-yields", sample=("1986Q1", "2029Q4"))
+    remedies = " ".join(later.remedies(["liu-wu-yields"]))
+    assert "None" not in remedies and "moved" not in remedies

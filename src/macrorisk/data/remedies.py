@@ -38,7 +38,13 @@ class Absence:
     @property
     def cause(self) -> str:
         """A key of ``_PARAGRAPHS``."""
-        causes = [failure.cause for failure in self.failures if failure.cause != "key"]
+        # A file that was found at last, and is too short, has not merely moved.
+        short = {failure.file for failure in self.failures if failure.cause == "short"}
+        causes = [
+            "short" if failure.file in short else failure.cause
+            for failure in self.failures
+            if failure.cause != "key"
+        ]
         if self.replaced:
             return "own file"
         if not self.wanted:
