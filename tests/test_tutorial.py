@@ -30,6 +30,10 @@ def test_the_tutorial_runs_and_shows_what_it_says(tmp_path, monkeypatch, capsys)
     }
     assert mean_inflation["global"] < mean_inflation["occbin"] < mean_inflation["linear"]
     assert namespace["posterior"].converged
+    in_2009 = namespace["cost"].set_index("quarter")["2009Q1":"2009Q4"]
+    assert (in_2009["q05"] > 0).all() and namespace["notional"].query("name == 'notional'")[
+        "q95"
+    ].min() < 0.25
     at_bound = namespace["data"]["rate"] == 0.25
     assert at_bound["2009Q1":"2015Q4"].all() and at_bound["2020Q2":"2022Q1"].all()
     response = namespace["output_response"]
