@@ -21,6 +21,7 @@ verdict:
       : match
       ? "main-table4: On data with 30 quarters at the lower bound, OccBin with an inversion filter estimates a misspecified model more accurately than the global solution with a particle filter"
       : match
+      "sampler-check: the sampler in use agrees with SMC": true
   - says: >-
       The model that makes the data is at the bound as often as the paper's only under the paper's linear
       interpolation: over a third of that time is interpolation error.

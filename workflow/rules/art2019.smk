@@ -1,4 +1,4 @@
-from macrorisk.papers.art2019.designs import BLOCK, batch_files
+from macrorisk.papers.art2019.designs import BLOCK, batch_files, check_files
 
 ART = describe_paper(
     "art2019",
@@ -247,6 +247,82 @@ rule art2019_particle_estimates:
         "../scripts/art2019/estimates.py"
 
 
+rule art2019_checks:
+    """A few posteriors under the Kalman or the inversion filter, by the sampler in use and by SMC."""
+    input:
+        block="<results>/art2019/data-sets/{generator}/{block}.npz",
+    output:
+        **product(f"art2019/checks/{ART_BATCH}"),
+    log:
+        f"<logs>/art2019/checks/{ART_BATCH}.log",
+    benchmark:
+        f"<benchmarks>/art2019/checks/{ART_BATCH}.tsv"
+    wildcard_constraints:
+        **ART_WILDCARDS,
+        estimator=r"[ik]f\d+",
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=120,
+        mem_mb=2000,
+    params:
+        linear_sampler=ART["linear_sampler"],
+        estimation=True,
+    script:
+        "../scripts/art2019/checks.py"
+
+
+rule art2019_particle_checks:
+    """A few posteriors under the particle filter, by the sampler in use and by SMC."""
+    input:
+        block="<results>/art2019/data-sets/{generator}/{block}.npz",
+    output:
+        **product(f"art2019/checks/{ART_BATCH}"),
+    log:
+        f"<logs>/art2019/checks/{ART_BATCH}.log",
+    benchmark:
+        f"<benchmarks>/art2019/checks/{ART_BATCH}.tsv"
+    wildcard_constraints:
+        **ART_WILDCARDS,
+        estimator=r"pf\d+",
+    conda:
+        ENVIRONMENT
+    threads: ART_CLUSTER["estimation_threads"]
+    resources:
+        runtime=ART_CLUSTER["estimation_minutes"],
+        mem_mb=2000,
+    params:
+        particle_sampler=ART["particle_sampler"],
+        particle_filter=ART["particle_filter"],
+        estimation_solver=ART["estimation_solver"],
+        estimation=True,
+    script:
+        "../scripts/art2019/checks.py"
+
+
+rule art2019_sampler_check:
+    """The study's sampler against tempered SMC."""
+    input:
+        checks=check_files("<results>/art2019/checks", None, ART),
+    output:
+        **table("art2019/sampler-check"),
+    log:
+        "<logs>/art2019/sampler-check.log",
+    benchmark:
+        "<benchmarks>/art2019/sampler-check.tsv"
+    group:
+        "exhibits"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=10,
+        mem_mb=2000,
+    params:
+        estimation=True,
+    script:
+        "../scripts/art2019/sampler_check.py"
+
+
 rule art2019_true_responses:
     """A generator's own recession and impulse responses."""
     input:
@@ -326,6 +402,7 @@ rule art2019_table1:
     """Estimates with price adjustment costs and habit fixed at the truth."""
     input:
         batches=batch_files("<results>/art2019/estimates", "table1", ART),
+        checks=check_files("<results>/art2019/checks", "table1", ART),
     output:
         **table("art2019/table1"),
     log:
@@ -350,6 +427,7 @@ rule art2019_table2:
     """NL-PF and OB-IF estimates by spell length."""
     input:
         batches=batch_files("<results>/art2019/estimates", "table2", ART),
+        checks=check_files("<results>/art2019/checks", "table2", ART),
     output:
         **table("art2019/table2"),
     log:
@@ -374,6 +452,7 @@ rule art2019_table3:
     """Linear estimates by spell length."""
     input:
         batches=batch_files("<results>/art2019/estimates", "table3", ART),
+        checks=check_files("<results>/art2019/checks", "table3", ART),
     output:
         **table("art2019/table3"),
     log:
@@ -398,6 +477,7 @@ rule art2019_table4:
     """Estimates without misspecification."""
     input:
         batches=batch_files("<results>/art2019/estimates", "table4", ART),
+        checks=check_files("<results>/art2019/checks", "table4", ART),
     output:
         **table("art2019/table4"),
     log:
@@ -422,6 +502,7 @@ rule art2019_table6:
     """Estimates with government spending and a 30-quarter spell."""
     input:
         batches=batch_files("<results>/art2019/estimates", "table6", ART),
+        checks=check_files("<results>/art2019/checks", "table6", ART),
     output:
         **table("art2019/table6"),
     log:
@@ -446,6 +527,7 @@ rule art2019_table7:
     """Estimates with government spending and no spell."""
     input:
         batches=batch_files("<results>/art2019/estimates", "table7", ART),
+        checks=check_files("<results>/art2019/checks", "table7", ART),
     output:
         **table("art2019/table7"),
     log:
@@ -470,6 +552,7 @@ rule art2019_main_table4:
     """Estimates by method."""
     input:
         batches=batch_files("<results>/art2019/estimates", "main-table4", ART),
+        checks=check_files("<results>/art2019/checks", "main-table4", ART),
     output:
         **table("art2019/main-table4"),
     log:
@@ -494,6 +577,7 @@ rule art2019_main_table5:
     """OB-IF estimates with less misspecification."""
     input:
         batches=batch_files("<results>/art2019/estimates", "main-table5", ART),
+        checks=check_files("<results>/art2019/checks", "main-table5", ART),
     output:
         **table("art2019/main-table5"),
     log:
@@ -518,6 +602,7 @@ rule art2019_main_table6:
     """NL-PF estimates by size of the measurement error."""
     input:
         batches=batch_files("<results>/art2019/estimates", "main-table6", ART),
+        checks=check_files("<results>/art2019/checks", "main-table6", ART),
     output:
         **table("art2019/main-table6"),
     log:

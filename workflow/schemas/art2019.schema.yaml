@@ -14,7 +14,9 @@ $defs:
     description: The sampler to `use`, and each one's options for `sample_posterior`.
     type: object
     properties:
-      use: {enum: [adaptive, random-walk]}
+      use: {enum: [adaptive, smc, random-walk]}
+      fall_back: {type: boolean, description: Whether smc takes over a posterior on which adaptive falls short.}
+      smc: {type: object}
       adaptive: {type: object}
       random-walk: {type: object}
   batch:
@@ -55,6 +57,16 @@ properties:
       particle: {$ref: "#/$defs/batch"}
   linear_sampler: {$ref: "#/$defs/sampler"}
   particle_sampler: {$ref: "#/$defs/sampler"}
+  sampler_check:
+    description: Where SMC samples again, and how many data sets with no spell and with the longest.
+    type: object
+    properties:
+      designs:
+        description: The others are scored only if SMC is the sampler in use.
+        type: array
+        items: {enum: [baseline, fixed, wages, medium, correct, no-g, g-4obs, g-3obs]}
+      linear: {type: integer, minimum: 1, maximum: 10}
+      particle: {type: integer, minimum: 1, maximum: 10}
   particle_filter:
     type: object
     properties:

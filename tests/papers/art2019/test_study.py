@@ -1,3 +1,4 @@
+from contextlib import nullcontext
 from itertools import groupby
 from pathlib import Path
 
@@ -8,17 +9,30 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.stats import ks_2samp
 
+from macrorisk.errors import NoEquilibriumError
 from macrorisk.papers.art2019.data_sets import draw_samples
-from macrorisk.papers.art2019.designs import ESTIMATORS, QUARTERS, Cell, batch_names, exhibit_cells
-from macrorisk.papers.art2019.estimation import estimated_model, posterior
+from macrorisk.papers.art2019.designs import (
+    BLOCK,
+    ESTIMATORS,
+    QUARTERS,
+    Cell,
+    batch_files,
+    batch_names,
+    check_files,
+    exhibit_cells,
+)
+from macrorisk.papers.art2019.estimation import estimated_model, posterior, solver_options
 from macrorisk.papers.art2019.generators import ergodic_states
+from macrorisk.papers.art2019.guide import margin
 from macrorisk.papers.art2019.model import SMALL
+from macrorisk.papers.art2019.sampler_check import check_table
 from macrorisk.papers.art2019.spells import count_spells
 from macrorisk.papers.art2019.study import Study
 from macrorisk.papers.art2019.tables import estimates_table
 from macrorisk.pipeline.settings import section_settings
 from macrorisk.reporting.published import read_published
 from macrorisk.solvers import solve
+from macrorisk.yaml_files import merged
 
 ROOT = Path(__file__).parents[3]
 SETTINGS = section_settings(ROOT, "art2019", "laptop", {})
@@ -90,10 +104,29 @@ def test_more_data_sets_only_add_jobs():
 def test_estimators_recover_the_truth_without_misspecification(generator, estimator):
     paths = generator.paths(*draw_samples(generator, [6], 1, np.random.default_rng(1))[6])[0]
     data, model = pd.DataFrame(paths[:, :, 0], columns=generator.variable_names), estimated_model("correct")
+    # An error that the filter assumes and the data lack would bias the shocks' sizes downwards.
+    error_sd = np.sqrt(ESTIMATORS[estimator].measurement_error * data.var().to_numpy())
+    data += error_sd * np.random.default_rng(2).standard_normal(data.shape)
     draws = posterior(model, data, ESTIMATORS[estimator], SETTINGS, seed=0)
     truth = [generator.parameters[name] for name in draws.names]
     assert (np.abs(draws.mean - truth) < 3.5 * draws.sd).all()
     assert draws.sd[draws.names.index("h")] < 0.5 * model.priors["h"].sd
+
+
+def test_smc_takes_over_where_the_quick_sampler_does_not_converge(generator):
+    paths = generator.paths(*draw_samples(generator, [0], 1, np.random.default_rng(1))[0])[0]
+    data, model = pd.DataFrame(paths[:, :, 0], columns=generator.variable_names), estimated_model("fixed")
+    short = {"adaptive": {"effective_draws": 20}, "smc": {"effective_draws": 20, "max_evaluations": 2000}}
+    for fall_back, sampler in ((True, "smc"), (False, "adaptive")):
+        chosen = merged(SETTINGS, {"linear_sampler": short | {"fall_back": fall_back}})
+        assert posterior(model, data, ESTIMATORS["kf5"], chosen, seed=0).details["sampler"] == sampler
+
+
+def test_the_guide_knows_where_the_equilibrium_vanishes():
+    for size, exists in ((0.0045, True), (0.0058, False)):
+        assert (margin(SMALL, SMALL.parameter_vector({"sigma_s": size})) > 2.2) == exists
+        with nullcontext() if exists else pytest.raises(NoEquilibriumError):
+            solve(SMALL, "global", {"sigma_s": size}, **solver_options(SMALL, SETTINGS))
 
 
 def made_up_estimates(cells, spread):
@@ -109,6 +142,7 @@ def made_up_estimates(cells, spread):
             "q05": mean - 0.15 * truth,
             "q95": mean + 0.05 * truth,
             "mc_se": 0.1,
+            "sampler": "smc",
         }
         for cell in cells
         for model in [estimated_model(cell.design)]
@@ -129,6 +163,36 @@ def test_rough_posteriors_and_small_gaps_are_not_scored():
         study = Study(estimates.assign(mc_se=0.22, converged=converged), seed=0)
         assert bool(study.compare("claim", first, second).uninformative) != converged
         assert study.converged(first) == 4 * converged
+
+
+@pytest.mark.parametrize(
+    ("fault", "agrees"),
+    [
+        (lambda rows: rows, True),
+        (lambda rows: rows.assign(mean=rows["mean"] + 0.3 * (-1) ** rows["data_set"]), False),
+        (lambda rows: rows.assign(mean=rows["mean"] + 0.4 * (rows["parameter"] == "rho_s")), False),
+        (lambda rows: rows.assign(q95=0.85 * rows["q95"] + 0.15 * rows["q05"]), False),
+        (lambda rows: rows.assign(converged_smc=rows["data_set"] > 0), False),
+    ],
+    ids=["sound", "noisy", "biased", "narrow", "no reference"],
+)
+def test_a_quick_sampler_is_scored_only_where_it_agrees_with_smc(fault, agrees):
+    cells = exhibit_cells(SETTINGS["spells"])["table1"]
+    rows = made_up_estimates(cells, lambda cell: 0.1).assign(sampler="adaptive")
+    rows = rows.assign(**{f"{name}_smc": rows[name] for name in ("mean", "sd", "q05", "q95", "mc_se")})
+    pairs = fault(rows.assign(converged_smc=True).query("estimator == 'if0'"))
+    assert check_table([pairs]).scores[0].value == agrees
+    table = estimates_table("table1", rows, SETTINGS["spells"], 0, [pairs])
+    scored = {score.item.split()[2] for score in table.scores if not score.uninformative}
+    assert scored == ({"OB-IF-0%"} if agrees else set())
+
+
+def test_every_cell_has_the_papers_data_sets_and_a_check():
+    for exhibit, cells in exhibit_cells(SETTINGS["spells"]).items():
+        files = batch_files("", exhibit, SETTINGS)
+        checked = {tuple(file.split("/")[2:4]) for file in check_files("", exhibit, SETTINGS)}
+        assert checked == {cell[:2] for cell in cells}
+        assert len(files) == len(checked) * 50 // BLOCK
 
 
 def test_accuracy_and_comparisons():

@@ -23,6 +23,11 @@ class Estimator(NamedTuple):
     measurement_error: float
     """As a share of each series' sample variance."""
 
+    @property
+    def kind(self) -> str:
+        """Which of the settings apply: those for ``particle`` or for ``linear`` estimators."""
+        return "particle" if self.filter == "particle" else "linear"
+
 
 class Cell(NamedTuple):
     """A column of a table."""
@@ -123,8 +128,24 @@ def batch_files(folder: str, exhibit: str, settings: Mapping[str, Any]) -> list[
     return [f"{folder}/{name}.csv" for name in names]
 
 
+def check_files(folder: str, exhibit: str | None, settings: Mapping[str, Any]) -> list[str]:
+    """The files that hold the sampler against SMC, for each design and estimator of one exhibit or of all.
+
+    Each has the first data sets with no spell, and with the longest.
+    """
+    by_exhibit, wanted = exhibit_cells(settings["spells"]), settings["sampler_check"]
+    cells = by_exhibit[exhibit] if exhibit else [cell for own in by_exhibit.values() for cell in own]
+    ends, files = f"{min(settings['spells'])}q{max(settings['spells'])}q", []
+    for design, estimator in dict.fromkeys(cell[:2] for cell in cells):
+        kind = ESTIMATORS[estimator].kind
+        if design in wanted["designs"] and settings[f"{kind}_sampler"]["use"] != "smc":
+            name = f"{DESIGNS[design].generator}/{design}/{estimator}/{ends}-0-0-{wanted[kind] - 1}"
+            files.append(f"{folder}/{name}.csv")
+    return files
+
+
 def _batches_of(cell: Cell, settings: Mapping[str, Any], least: int) -> Iterator[str]:
-    kind = "particle" if ESTIMATORS[cell.estimator].filter == "particle" else "linear"
+    kind = ESTIMATORS[cell.estimator].kind
     size, together = settings["batches"][kind]["data_sets"], settings["batches"][kind]["all_spells"]
     everything = (other for cells in exhibit_cells(settings["spells"]).values() for other in cells)
     spells = (

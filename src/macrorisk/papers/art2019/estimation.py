@@ -16,17 +16,22 @@ import pandas as pd
 from macrorisk.code_hash import SourceTree
 from macrorisk.errors import NoEquilibriumError
 from macrorisk.estimation.checkpoint import Checkpoint
+from macrorisk.estimation.diagnostics import UNRELIABLE_TAIL
 from macrorisk.estimation.posterior import Posterior
 from macrorisk.estimation.sampling import sample_posterior
 from macrorisk.filters import likelihood
 from macrorisk.filters.particle import DegeneracyWarning
 from macrorisk.model.declaration import Model
-from macrorisk.papers.art2019.designs import DESIGNS, ESTIMATORS, Estimator, Member
+from macrorisk.papers.art2019.designs import DESIGNS, ESTIMATORS, Cell, Estimator, Member
 from macrorisk.papers.art2019.generators import under_generator
+from macrorisk.papers.art2019.guide import linear_guide
 from macrorisk.papers.art2019.samples import sample
 from macrorisk.seeds import seed_for
+from macrorisk.solvers.ignored_bounds import IgnoredBoundWarning
 
 LogLikelihood = Callable[[np.ndarray, int], float]
+_LARGER_BUDGET = 15  # Times the first. For NL-PF that is about half of what SMC would need.
+_DETAILS = ("evaluations", "no_equilibrium", "filter_failures", "sampler")
 
 
 def estimated_model(design: str) -> Model:
@@ -49,43 +54,54 @@ def solver_options(model: Model, settings: dict[str, Any]) -> dict[str, Any]:
 def posterior(
     model: Model, data: pd.DataFrame, estimator: Estimator, settings: dict[str, Any], **options: Any
 ) -> Posterior:
-    """Estimate ``model`` on ``data``. ``options`` go to the sampler."""
-    chosen = settings["particle_sampler" if estimator.filter == "particle" else "linear_sampler"]
-    options |= {"sampler": chosen["use"], **chosen[chosen["use"]]}
-    if estimator.filter == "particle":
-        with warnings.catch_warnings(action="ignore", category=DegeneracyWarning):
-            return _nonlinear_posterior(model, data, estimator.measurement_error, settings, options)
-    exact = (
-        likelihood(model, data, "kalman", measurement_error=estimator.measurement_error)
-        if estimator.filter == "kalman"
-        else likelihood(model, data, "inversion")
-    )
-    return sample_posterior(_of_estimated(model, exact), model.priors, **options)
+    """Estimate ``model`` on ``data``. ``options`` go to the sampler.
 
-
-def _nonlinear_posterior(
-    model: Model, data: pd.DataFrame, share: float, settings: dict[str, Any], options: dict[str, Any]
-) -> Posterior:
-    """Start from the linear model's posterior, or from the prior if that fails on a quarter of the budget.
-
-    The linear model is a fair guide if it need not explain the rate at the bound. It misleads where it
-    favours shocks so large that the nonlinear model has no equilibrium.
+    With the setting ``fall_back``, a quick sampler that falls short gets a larger budget, and then SMC takes
+    over. Most posteriors are easy, so a small first budget saves more than the repeats cost.
     """
+    chosen = settings[f"{estimator.kind}_sampler"]
+    sampler = options.pop("sampler", chosen["use"])
+    with warnings.catch_warnings(action="ignore", category=IgnoredBoundWarning):
+        exact, guide = _likelihoods(model, data, estimator, settings)
+
+    def run(name: str, **changes: Any) -> Posterior:
+        surrogate = None if name == "random-walk" else guide
+        with warnings.catch_warnings(action="ignore", category=DegeneracyWarning):
+            given = chosen[name] | options | changes
+            return sample_posterior(exact, model.priors, sampler=name, surrogate=surrogate, **given)
+
+    if sampler != "adaptive" or not chosen["fall_back"]:
+        return run(sampler)
+    budget = chosen["adaptive"]["max_evaluations"]
+    for limit in (budget, _LARGER_BUDGET * budget):
+        with contextlib.suppress(NoEquilibriumError):
+            if suffices(quick := run(sampler, max_evaluations=limit)):
+                return quick
+    return run("smc")
+
+
+def suffices(quick: Posterior) -> bool:
+    """Whether it has converged; or for a single run, which cannot, has its draws and sound weights."""
+    asked = quick.details["settings"]
+    if asked["runs"] > 1:
+        return quick.converged
+    sound = quick.details.get("pareto_k", 0.0) <= UNRELIABLE_TAIL
+    return bool(sound and quick.ess.min() >= asked["effective_draws"])
+
+
+def _likelihoods(
+    model: Model, data: pd.DataFrame, estimator: Estimator, settings: dict[str, Any]
+) -> tuple[LogLikelihood, LogLikelihood | None]:
+    """The estimator's own, and for a particle filter its cheap guide."""
+    share = estimator.measurement_error
+    if estimator.filter == "kalman":
+        return _of_estimated(model, likelihood(model, data, "kalman", measurement_error=share)), None
+    if estimator.filter == "inversion":
+        return _of_estimated(model, likelihood(model, data, "inversion")), None
     error_sd = np.sqrt(share * data[list(model.observables)].var()).to_dict()
     filtering = settings["particle_filter"] | solver_options(model, settings)
-    exact = _of_estimated(model, likelihood(model, data, "particle", measurement_error=error_sd, **filtering))
-    if options["sampler"] == "adaptive":
-        censored = data.assign(i=data["i"].where(data["i"] > model.parameters["lower_bound"]))
-        guide = _of_estimated(model, likelihood(model, censored, "kalman", measurement_error=error_sd))
-        trial: dict[str, Any] = options | {
-            "max_evaluations": options["max_evaluations"] // 4,
-            "moves": "importance",
-        }
-        with contextlib.suppress(NoEquilibriumError):
-            guided = sample_posterior(exact, model.priors, surrogate=guide, **trial)
-            if guided.ess.min() >= options["effective_draws"]:
-                return guided
-    return sample_posterior(exact, model.priors, **options)
+    exact = likelihood(model, data, "particle", measurement_error=error_sd, **filtering)
+    return _of_estimated(model, exact), _of_estimated(model, linear_guide(model, data, error_sd))
 
 
 def _of_estimated(model: Model, of_all: LogLikelihood) -> LogLikelihood:
@@ -115,21 +131,50 @@ def estimate_batch(
 
     An interrupted particle-filter estimation resumes from its checkpoint in ``folder``.
     """
-    model = estimated_model(members[0][0].design)
-    frames, checkpoints = [], []
+    rows = _estimates(members, block, settings, folder, seed, cores=cores)
+    _remove_checkpoints(members, folder)
+    return rows
+
+
+def check_batch(
+    members: Sequence[Member],
+    block: Mapping[str, np.ndarray],
+    settings: dict[str, Any],
+    folder: Path,
+    seed: int,
+    cores: int = 1,
+) -> pd.DataFrame:
+    """The rows of `estimate_batch`, and those of an independent SMC run in columns that end in ``_smc``."""
+    usual = _estimates(members, block, settings, folder, seed, cores=cores)
+    reference = _estimates(
+        members, block, settings, folder, seed_for(seed, "check"), cores=cores, sampler="smc"
+    )
+    _remove_checkpoints(members, folder)
+    return usual.merge(reference, on=[*Cell._fields, "data_set", "parameter", "truth"], suffixes=("", "_smc"))
+
+
+def _estimates(
+    members: Sequence[Member],
+    block: Mapping[str, np.ndarray],
+    settings: dict[str, Any],
+    folder: Path,
+    seed: int,
+    **options: Any,
+) -> pd.DataFrame:
+    model, frames = estimated_model(members[0][0].design), []
+    setup = json.dumps([SourceTree().digest(__name__), settings]).encode()
     for cell, number in members:
         data, estimator = sample(block, cell.spell, number), ESTIMATORS[cell.estimator]
-        options: dict[str, Any] = {"seed": seed_for(seed, "posterior", *cell, number), "cores": cores}
+        options["seed"] = seed_for(seed, "posterior", *cell, number)
         if estimator.filter == "particle":
-            setup = json.dumps([SourceTree().digest(__name__), settings])
-            key = hashlib.sha256(setup.encode() + data.to_numpy().tobytes())
-            checkpoints.append(folder / f"{cell.spell}q-{number}.npz")
-            options["checkpoint"] = Checkpoint(checkpoints[-1], key.hexdigest())
+            key = hashlib.sha256(setup + data.to_numpy().tobytes())
+            options["checkpoint"] = Checkpoint(folder / f"{cell.spell}q-{number}.npz", key.hexdigest())
         started = time.process_time()
         draws = posterior(model, data, estimator, settings, **options)
         print(
-            f"{cell.label}, data set {number}: {draws.details['evaluations']} likelihoods, "
-            f"{draws.ess.min():.0f} effective draws, {time.process_time() - started:.1f} CPU seconds",
+            f"{cell.label}, data set {number}: {draws.details['sampler']}, "
+            f"{draws.details['evaluations']} likelihoods, {draws.ess.min():.0f} effective draws, "
+            f"{time.process_time() - started:.1f} CPU seconds",
             flush=True,
         )
         columns = {
@@ -142,10 +187,13 @@ def estimate_batch(
             "mc_se": draws.mc_se,
             "effective_draws": draws.ess,
             "converged": draws.converged,
-            **{count: draws.details[count] for count in ("evaluations", "no_equilibrium", "filter_failures")},
+            **{name: draws.details[name] for name in _DETAILS},
         }
         frames.append(pd.DataFrame({**cell._asdict(), "data_set": number, **columns}))
-    for path in checkpoints:
-        for finished in folder.glob(f"{path.stem}.*"):  # with those of earlier code or settings
-            finished.unlink()
     return pd.concat(frames, ignore_index=True)
+
+
+def _remove_checkpoints(members: Sequence[Member], folder: Path) -> None:
+    for cell, number in members:
+        for finished in folder.glob(f"{cell.spell}q-{number}.*"):  # with those of earlier code or settings
+            finished.unlink()

@@ -1,6 +1,6 @@
 """Statistics of the estimates over data sets: averages, spread, NRMSE and coverage."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -45,16 +45,22 @@ def accuracy(means: np.ndarray, covered: np.ndarray, truth: np.ndarray) -> dict[
 
 
 class Study:
-    """The estimates of some cells, with one row for each data set and parameter."""
+    """The estimates of some cells, with one row for each data set and parameter.
 
-    def __init__(self, estimates: pd.DataFrame, seed: int) -> None:
+    ``confirmed`` has the designs and estimators for which another sampler may stand in for SMC.
+    """
+
+    def __init__(
+        self, estimates: pd.DataFrame, seed: int, confirmed: Collection[tuple[str, str]] = ()
+    ) -> None:
         covered = (estimates["q05"] <= estimates["truth"]) & (estimates["truth"] <= estimates["q95"])
         converged = estimates.get("converged", False)  # Files of version 0.1 do not say.
         errors = estimates["mc_se"] / estimates["sd"] * np.where(converged, 1.0, UNCHECKED_ERROR)
-        checked = estimates.assign(covered=covered, converged=converged, sampler_error=errors)
+        by_smc = estimates.get("sampler") == "smc"
+        checked = estimates.assign(covered=covered, converged=converged, sampler_error=errors, by_smc=by_smc)
         groups = checked.groupby(list(Cell._fields))
         self._cells = {Cell(*key): rows.pivot(index="data_set", columns="parameter") for key, rows in groups}
-        self._seed = seed
+        self._seed, self._confirmed = seed, confirmed
         self._sampler_errors = {
             cell: float(rows["sampler_error"].fillna(np.inf).max(axis=None))
             for cell, rows in self._cells.items()
@@ -127,7 +133,12 @@ class Study:
         return self.vetted(score, smaller, larger)
 
     def vetted(self, score: Score, *cells: Cell) -> Score:
-        """``score``, marked as uninformative if a posterior behind it was sampled too roughly."""
+        """``score``, as uninformative if a posterior behind it is too rough, or its sampler unchecked."""
+        for cell in cells:
+            if cell[:2] not in self._confirmed and not self._cells[cell]["by_smc"].all(axis=None):
+                return replace(
+                    score, uninformative=f"sampler-check does not confirm the sampler of {cell.label}."
+                )
         worst = float(np.max([self.sampler_error(cell) for cell in cells]))
         if worst <= LARGEST_SAMPLER_ERROR:
             return score

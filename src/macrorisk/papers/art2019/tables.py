@@ -7,6 +7,7 @@ import pandas as pd
 
 from macrorisk.papers.art2019.comparisons import NO_SUCH_SPELL, with_omitted
 from macrorisk.papers.art2019.designs import PAPER_SPELLS, Cell, exhibit_cells
+from macrorisk.papers.art2019.sampler_check import confirmed
 from macrorisk.papers.art2019.study import LARGEST_SAMPLER_ERROR, UNCHECKED_ERROR, Study
 from macrorisk.papers.art2019.table_findings import table_findings
 from macrorisk.papers.art2019.table_layout import printed_table
@@ -20,9 +21,15 @@ _ASSUMED_PRIORS = (
 )
 
 
-def estimates_table(exhibit: str, estimates: pd.DataFrame, spells: Sequence[int], seed: int) -> Table:
-    """One of the tables, from the rows that `estimation.estimate_batch` gave for its cells."""
-    cells, study = exhibit_cells(spells)[exhibit], Study(estimates, seed)
+def estimates_table(
+    exhibit: str,
+    estimates: pd.DataFrame,
+    spells: Sequence[int],
+    seed: int,
+    checks: Sequence[pd.DataFrame] = (),
+) -> Table:
+    """One of the tables, from its cells' rows of `estimation.estimate_batch` and `check_batch`."""
+    cells, study = exhibit_cells(spells)[exhibit], Study(estimates, seed, confirmed(checks))
     summaries = {cell: pd.DataFrame(study.summary(cell)) for cell in cells}
     scores = [study.vetted(score, cell) for cell in cells for score in _scores(cell, summaries[cell])]
     if exhibit == "main-table4":
@@ -51,7 +58,8 @@ def estimates_table(exhibit: str, estimates: pd.DataFrame, spells: Sequence[int]
             f"over its posterior s.d.; a column above {LARGEST_SAMPLER_ERROR} is not scored. "
             f"{sum(map(study.converged, cells))} of the {sum(map(study.count, cells))} posteriors converged, "
             "which takes independent runs that agree. The others serve only in averages, and their sampler "
-            f"error is {UNCHECKED_ERROR} times the reported one. "
+            f"error is {UNCHECKED_ERROR} times the reported one. A column that SMC did not sample is scored "
+            "only if sampler-check confirms its sampler. "
             f"The inverse gamma priors are on variances.{_ASSUMED_PRIORS * (exhibit in ('table6', 'table7'))}"
         ),
         scores=with_omitted([*scores, *findings], published, NO_SUCH_SPELL),
