@@ -1,10 +1,10 @@
 // A New Keynesian model with habit, news about productivity and a floor on the policy rate.
 //
 //   macrorisk irf examples/habit_and_floor.mod --shock e_news
-//   macrorisk irf examples/habit_and_floor.mod --shock e_demand --size -4 --solver occbin --define floor=true
+//   macrorisk irf examples/habit_and_floor.mod --shock e_demand --size -4 --solver occbin --define zlb=true --alone
 
-@#ifndef floor
-  @#define floor = false
+@#ifndef zlb
+  @#define zlb = false
 @#endif
 @#ifndef notice
   @#define notice = 4   // Quarters from the news until productivity moves.
@@ -49,7 +49,7 @@ model;
   [name='Taylor rule']
   rn = rn(-1)^rho_r*(steady_state(r)*(pie/pibar)^phi_pi*(y/steady_state(y))^phi_y)^(1 - rho_r)*exp(e_policy);
   [name='policy rate']
-@#if floor
+@#if zlb
   r = max(1, rn);
 @#else
   r = rn;

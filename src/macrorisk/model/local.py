@@ -205,7 +205,7 @@ class LocalKernels:
         starts = np.array(
             [max(abs(self.model.guess.get(name, np.inf)), 1.0) for name in self.model.variables]
         )
-        unsettled = (moves > _SETTLED * sizes) & (sizes > _SETTLED**2)
+        unsettled = (moves > _SETTLED * sizes) & (sizes > _SETTLED)
         # Far enough out, a drift and its slope are lost in rounding, and nothing holds the variable there.
         adrift = ~slopes.any(axis=0) & (sizes > _FAR * starts)
         for k in np.flatnonzero(unsettled | adrift).tolist():

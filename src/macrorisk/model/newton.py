@@ -16,6 +16,7 @@ Static = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
 _MOST_STEPS, _MOST_HALVINGS = 100, 25
 _CONVERGED = 1e-11  # After a step of this relative size, the error is rounding.
 _STALLED = 1e-7  # A step that cannot be improved on and is this small is rounding in a hard system.
+_QUADRATIC = 0.1  # Near a solution, a step leaves far less than this share of itself for the next.
 _SMALL = 1e-2  # Steps of a variable that is nearer to zero are measured against this, or its starting value.
 _SINGULAR = 1e-12  # A singular value of the balanced derivatives, as a share of the largest.
 _ZEROS = (1e-12, 0.0, 1e-9)  # Shares of the largest variable below which another is tried as an exact zero.
@@ -55,7 +56,8 @@ def step(residuals: np.ndarray, slopes: np.ndarray, values: np.ndarray) -> np.nd
 
 
 def _newton(system: Static, values: np.ndarray) -> tuple[bool, np.ndarray]:
-    floors = np.where(values != 0, np.minimum(np.abs(values), _SMALL), _SMALL)
+    sizes = np.abs(values)  # A guess that was copied from a solver's output has rounding errors for zeros.
+    floors = np.where(sizes > _ZEROS[0] * max(sizes.max(), 1.0), np.minimum(sizes, _SMALL), _SMALL)
     (residuals, slopes), inverted = system(values), np.zeros(0)
     for _ in range(_MOST_STEPS):
         if not residuals.any():
@@ -73,7 +75,10 @@ def _newton(system: Static, values: np.ndarray) -> tuple[bool, np.ndarray]:
         for _ in range(_MOST_HALVINGS):
             moved = values - share * units * step
             residuals, slopes = system(moved)
-            if np.linalg.norm(inverse @ residuals) < (1 - share / 4) * length and np.isfinite(slopes).all():
+            left = np.linalg.norm(inverse @ residuals) / length
+            if progress < _STALLED and not left < _QUADRATIC:
+                return True, values
+            if left < 1 - share / 4 and np.isfinite(slopes).all():
                 break
             share /= 2
         else:

@@ -111,7 +111,7 @@ def test_shocks_blocks_add_up_and_keep_covariances(files):
         ("half = 0.6; k = 2\nrho = half/k*cos(0);", 0.3),
         ("k = 1 + ...\n 2;\nset_param_value('rho', 1/k)", 1 / 3),
         ("k = 2;\nif k == 1\nrho = 0.1;\nelseif k > 1 && pi > 3\nrho = 0.2;\nelse\nrho = 0.3;\nend", 0.2),
-        ("close all; disp('rho = 3; %'); t = [1 2\n3 4]';\nfor k = 1:3, plot(k), end", 0.5),
+        ("close all; copyfile a b; disp('rho = 3; %'); t = [1 2\n3 4]';\nfor k = 1:3, plot(k), end", 0.5),
         ("verbatim;\nk = 0.7;\nend;\nrho = k;", 0.7),
         ("k = fzero(@f, 1);\nrho = k;\nrho = 0.4;", 0.4),
         ("k = 1; rho = 0.9;", 0.5),
@@ -138,6 +138,7 @@ def test_a_value_that_is_given_replaces_the_assignment(files):
         ("rho = 0.5;", "rho = 0.5;\ncalibrate", "line 3: `calibrate` is no command"),
         ("rho = 0.5;", "rho = 0.5;\nM_.params(:) = v;", "line 3: MATLAB's `M_.params"),
         ("rho = 0.5;", "rho = 0.5;\nfor k = 1:3\nrho = rho/2;\nend", "line 3: this MATLAB `for`"),
+        ("rho = 0.5;", "rho = 0.5;\npredetermined_variable x;", "line 3: .*'predetermined_variables'"),
         ("rho = 0.5;", "", "line 4: the parameter rho has no finite value"),
         ("rho = 0.5;", "rho = log(-1);", "line 2: an expression has no real value"),
         ("0.1; end;", "0.1; end;\nM_.Sigma_e(1, 1) = 4;", "line 8: .*stderr e is unknown"),
@@ -179,7 +180,8 @@ def test_a_higher_order_is_pointed_out(files, capsys):
 
 
 FLOORED = """var x r mu; varexo e; parameters low; low = -1;
-model; x = 0.5*x(-1) + e; {} end; {} shocks; var e = 1; end;"""
+model; x = 0.5*x(-1) + e; {} end; {} shocks; var e = 1; end;
+steady_state_model; x = 0; r = 0; mu = 0; end;"""
 TWO_REGIMES = "mu = 0; [name='r', relax='c'] r = x; [name='r', bind='c'] r = low;"
 MULTIPLIER = "r = x + mu; [name='r', relax='c'] mu = 0; [name='r', bind='c'] r = low;"
 TWO_EQUATIONS = TWO_REGIMES.replace("mu = 0;", "[name='m', relax='c'] mu = 0; [name='m', bind='c'] mu = 1;")
@@ -195,6 +197,7 @@ TWO_EQUATIONS = TWO_REGIMES.replace("mu = 0;", "[name='m', relax='c'] mu = 0; [n
         (TWO_REGIMES, "bind r <= low - 1e-8; relax r > low + 1e-8;"),
         (TWO_REGIMES, "bind r < low; relax x > low;"),
         (MULTIPLIER, "bind r < low; relax mu <= 0;"),
+        (MULTIPLIER.replace("r = low", "r = steady_state(x) - 1"), "bind r < low; relax mu <= 0;"),
         (TWO_EQUATIONS, "bind x < low; relax x > low;"),
     ],
 )

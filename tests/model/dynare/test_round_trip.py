@@ -61,7 +61,7 @@ def test_a_model_comes_back_from_dynare_with_its_bounds_and_priors(files):
 def test_the_examples_make_the_round_trip(files):
     for model in (
         mr.load_model(EXAMPLES / "three_equations.py"),
-        mr.load_model(EXAMPLES / "habit_and_floor.mod", define={"floor": True}),
+        mr.load_model(EXAMPLES / "habit_and_floor.mod", define={"zlb": True}),
     ):
         again = files.load(export(model))
         assert again.priors == model.priors

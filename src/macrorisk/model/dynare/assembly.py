@@ -193,9 +193,9 @@ class _Builder:
     def _equations(self, labelled: dict[str, list[ModelLine]]) -> dict[str, str]:
         contents, translate = self.contents, self._translator.translate
         versions = {label: [self._version(line) for line in lines] for label, lines in labelled.items()}
-        derived = {each.name for each in contents.steady_state or ()}
-        known = {name: x for name, x in numbers_of(self._state.parameters).items() if name not in derived}
-        joiner = regimes.Regimes(known, self._translator.definitions)
+        resting = contents.steady_values(self._state)
+        known = numbers_of(self._state.parameters | {x: resting[x] for x in resting if x in contents.kinds})
+        joiner = regimes.Regimes(known, {*contents.names(VARIABLE)}, self._translator.definitions)
         for name, (bind, relax, place) in contents.constraints.items():
             conditions = [
                 (translate(a, place), translate(b, place))

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from copy import copy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -66,7 +66,7 @@ class State:
         workspace: MATLAB's variables, among them a copy of each parameter.
         initial: The values of variables and shocks from ``initval``.
         resting: The same after a ``steady`` command, as expressions see them.
-        options: Those of earlier commands and of ``options_``, which Dynare keeps for later ones.
+        options: Those of ``options_`` and of the ``data`` command, which Dynare keeps for later ones.
     """
 
     parameters: dict[str, Value] = field(default_factory=dict)
@@ -157,6 +157,14 @@ class Contents:
             value = state.parameters.get(name) or state.workspace.get(name)
             return value._replace(inputs=value.inputs | {name}) if isinstance(value, Known) else value
         return state.workspace.get(name) if kind is None else state.resting.get(name, Known(0.0))
+
+    def steady_values(self, state: State) -> dict[str, Value]:
+        """What ``steady_state_model`` assigns in this state."""
+        found: dict[str, Value] = {}
+        then = replace(self, state=state)
+        for name, term, place in self.steady_state or ():
+            found[name] = evaluate(term, lambda name: found.get(name) or then.lookup(name), place)
+        return found
 
     def set_parameter(self, name: str, value: Value, *, in_workspace: bool = True) -> None:
         value = Known(self.given[name]) if name in self.given else value

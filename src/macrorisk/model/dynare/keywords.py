@@ -82,7 +82,8 @@ STATEMENTS = frozenset().union(
 )
 #: MATLAB that leaves the model alone, and that may stand without brackets as otherwise only a script does.
 HARMLESS = _words(
-    """addpath axis beep box break case catch cd clc clear clearvars clf close continue dbstop diary disp
+    """return addpath
+    axis beep box break case catch cd clc clear clearvars clf close continue dbstop diary disp
     drawnow echo figure format global grid hold keyboard legend more otherwise pause pkg print rmpath rng
     save shg skipline tic toc warning who whos M_ oo_ options_ collect_latex_files write_latex_definitions
     write_latex_parameter_table write_latex_prior_table prior dynare_version

@@ -36,6 +36,7 @@ class _Values(tuple):
 
 class Array(_Values):
     brackets = "[]"
+    is_range = False
 
 
 class Group(_Values):
@@ -114,6 +115,8 @@ class Evaluator:
         elements = self.value(loop.children[1])
         if not isinstance(elements, Array):
             raise Unreadable(f"a loop runs over an array, not over {excerpt(as_text(elements))}.")
+        if len(elements) == 1 and getattr(elements[0], "is_range", False):
+            elements = elements[0]  # Before Dynare 4.6, [1:4] was the range itself.
         for element in elements:
             self.spend(len(names))
             parts = element if target.data == "tuple" else [element]
@@ -186,7 +189,9 @@ class Evaluator:
         first, step, last = ends if len(ends) == 3 else (ends[0], 1.0, ends[1])
         count = max(math.floor((last - first) / step + 1e-12) + 1, 0)
         self.spend(count)
-        return self._collected(Array, (first + k * step for k in range(count)))
+        values = self._collected(Array, (first + k * step for k in range(count)))
+        values.is_range = True
+        return values
 
     def _item(self, tree: Tree, *index_trees: Tree) -> Value:
         whole, given = self.value(tree), [self.value(each) for each in index_trees]

@@ -4,11 +4,12 @@ other code we ask only what it could change, which then is unknown.
 
 import re
 from collections.abc import Iterator
+from difflib import get_close_matches
 from pathlib import Path
 
 from macrorisk.model.dynare.contents import PARAMETER, Contents
 from macrorisk.model.dynare.files import Refusal, excerpt, read_lines
-from macrorisk.model.dynare.keywords import HARMLESS
+from macrorisk.model.dynare.keywords import HARMLESS, STATEMENTS
 from macrorisk.model.dynare.parsing import Unparsable, parse
 from macrorisk.model.dynare.scanner import MATLAB_STRING, Statement
 from macrorisk.model.dynare.values import Known, Unknown, Value, evaluate
@@ -29,6 +30,7 @@ _SETS_THE_MODEL = re.compile(
 )
 _COMMENT = re.compile(rf"({MATLAB_STRING})|%.*")
 _HEEDED = ("presample", "prefilter", "lik_init", "first_obs", "nobs", "order", "irf", "nograph", "noprint")
+_MISSPELT = 0.88  # By difflib's measure, one letter missing in five.
 _MOST_NESTING = 100
 _LONGEST = 20_000  # A longer statement is data, and no scalar assignment.
 
@@ -139,9 +141,13 @@ class Matlab:
             self._note_calls(right, place)
         else:
             self._note_calls(text, place)
-            word = re.match(rf"({_NAME})\s*(\(|$|\s\w)", text)
-            if word and word[2] != "(" and word[1] not in HARMLESS and word[1] not in state.workspace:
-                self._run_script(word[1], text, place)
+            word = re.match(rf"({_NAME})\s*($|\s\w)", text)
+            if word and word[1] not in HARMLESS and word[1] not in state.workspace:
+                unseen = contents.first is None and self._script(word[1]) is None
+                for meant in get_close_matches(word[1], STATEMENTS, 1, _MISSPELT) if unseen else ():
+                    raise Refusal(place, f"`{word[1]}` is no command of Dynare's. Did you mean {meant!r}?")
+                if not word[2]:  # A script takes no arguments.
+                    self._run_script(word[1], text, place)
         contents.pass_over(place, "MATLAB code")
 
     def _assign_part(self, target: str, value: Value, text: str, place: Place) -> None:
@@ -180,9 +186,8 @@ class Matlab:
         unknown = Unknown(
             place, f"`{excerpt(text)}` is no command of Dynare's, but MATLAB that may set values"
         )
-        script = "" if name == "load" else self._script(name)
-        if name != "load":
-            self._contents.forget_workspace(unknown)
+        script = self._script(name)
+        self._contents.forget_workspace(unknown)
         if script is None:
             self._contents.forget_parameters(unknown)
         elif "Sigma_e" in script:

@@ -23,7 +23,7 @@ from macrorisk.model.dynare.files import Refusal, excerpt
 from macrorisk.model.dynare.macros import Definitions, expand
 from macrorisk.model.dynare.matlab import Matlab
 from macrorisk.model.dynare.scanner import Scanner, Statement
-from macrorisk.model.dynare.values import Known, Unknown, Value, evaluate
+from macrorisk.model.dynare.values import Known, Unknown
 from macrorisk.model.source import Command, Place
 from macrorisk.model.terms import Term
 
@@ -251,10 +251,7 @@ class _Reader:
         contents, state = self.contents, self.contents.state
         unknown = Unknown(place, "the steady state that is found here is used in a later expression")
         state.resting.update(dict.fromkeys(contents.names(VARIABLE), unknown))
-        temporary: dict[str, Value] = {}
-        for name, term, where in contents.steady_state or ():
-            value = evaluate(term, lambda name: temporary.get(name) or contents.lookup(name), where)
-            temporary[name] = value
+        for name, value in contents.steady_values(state).items():
             if contents.kinds.get(name) == VARIABLE:
                 state.resting[name] = value
             elif contents.kinds.get(name) == PARAMETER:

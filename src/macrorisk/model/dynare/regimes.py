@@ -13,7 +13,7 @@ weighted by max(0, d)/d, which is 1 or 0. Identities are tested at random points
 
 import math
 import random
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import reduce
 from itertools import product
 from typing import NamedTuple
@@ -63,10 +63,12 @@ def _expected(term: Term) -> Term:
 
 
 class Regimes:
-    """Joins the versions of a model's equations. ``values`` are the parameters that are known."""
+    """Joins the versions of a model's equations. ``values`` are the known parameters and steady states."""
 
-    def __init__(self, values: Mapping[str, float], definitions: Mapping[str, Term]) -> None:
-        self._values, self._definitions = values, definitions
+    def __init__(
+        self, values: Mapping[str, float], variables: Collection[str], definitions: Mapping[str, Term]
+    ) -> None:
+        self._values, self._variables, self._definitions = values, variables, definitions
         self._distances: dict[str, Term] = {}
         self._complements: dict[str, Sides] = {}
         self._switched: dict[str, int] = {}
@@ -182,7 +184,7 @@ class Regimes:
 
     def _at(self, term: Term, point: int, shift: int, cache: dict[tuple[str, int], float]) -> float:
         def leaf(name: str, timing: int) -> float:
-            if name in self._values:
+            if name in self._values and (timing == _AT_REST or name not in self._variables):
                 return self._values[name]
             if (name, timing) not in cache:
                 cache[name, timing] = (
