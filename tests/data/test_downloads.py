@@ -270,4 +270,4 @@ def test_offline_the_printed_address_can_be_saved_as_the_printed_path(publishers
 def test_a_renamed_file_that_is_too_short_is_called_short(publishers):
     later = settled("liu-wu-yields", sample=("1986Q1", "2029Q4"))
     remedies = " ".join(later.remedies(["liu-wu-yields"]))
-    assert "None" not in remedies and "moved" not in remedies
+    assert remedies.startswith("No edition covers the sample") and "None" not in remedies
