@@ -158,3 +158,21 @@ def test_run_on_a_model_without_a_solution_says_why_and_fails(call, tmp_path):
     assert "The rest is in m-report/report.html" in call("run m.py", status=1).err
     text = Parsed((tmp_path / "m-report/report.html").read_text()).text
     assert "no stable solution" in text and "gap = 2*gap(-1) + e" in text and "Moments" not in text
+
+
+def test_run_follows_a_dynare_files_commands_and_lists_the_others(call, tmp_path):
+    (tmp_path / "m.mod").write_text(r"""
+        var a $\alpha$ (long_name='<b>bold</b> & \emph{x}') b;  varexo e;  parameters rho;  rho = 0.5;
+        model; [name='<i>law</i>'] a = rho*a(-1) + e;  b = exp(a); end;
+        initval; b = 1; end;  shocks; var e; stderr 0.1; end;
+        stoch_simul(order=2, irf=7, hp_filter=1600, conditional_variance_decomposition=[1 3]) b;
+        identification;
+    """)
+    call("run m.mod --output page")
+    page = Parsed((tmp_path / "page/report.html").read_text())
+    assert not {"b", "i"} & page.tags and r"<b>bold</b> & \emph{x}" in page.text and "<i>law</i>" in page.text
+    assert "identification" in page.text and "the option hp_filter of stoch_simul" in page.text
+    responses = pd.read_csv(tmp_path / "page/responses-e.csv")
+    assert responses[["solver", "variable"]].drop_duplicates().to_numpy().tolist() == [["second-order", "b"]]
+    assert len(responses) == 7
+    assert list(pd.read_csv(tmp_path / "page/variance-shares-second-order.csv")["horizon"]) == [1, 3]
