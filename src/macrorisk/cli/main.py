@@ -91,7 +91,9 @@ def _parser() -> argparse.ArgumentParser:
     for name in COMMANDS:
         module = importlib.import_module(f"macrorisk.cli.{name}")
         description = module.__doc__ or ""
-        command = commands.add_parser(name, help=description.partition("\n")[0], description=description)
+        command = commands.add_parser(
+            name, help=description.partition("\n")[0].replace("%", "%%"), description=description
+        )
         command.set_defaults(command=module, command_name=name)
         if name not in ("data", "init"):
             add_model_arguments(command, required=name != "models")
