@@ -35,14 +35,3 @@ def eliminate(augmented: np.ndarray, size: int, columns: int) -> float:
                 for j in range(np.uint64(column + 1), np.uint64(columns)):
                     augmented[row, j] -= factor * augmented[column, j]
     return determinant
-
-
-@kernel
-def multiply(left: np.ndarray, right: np.ndarray, result: np.ndarray) -> None:
-    """Fill ``result`` with ``left @ right``. Allocating it would take as long as the arithmetic."""
-    for i in range(left.shape[0]):
-        for j in range(right.shape[1]):
-            total = 0.0
-            for k in range(left.shape[1]):
-                total += left[i, k] * right[k, j]
-            result[i, j] = total

@@ -175,8 +175,9 @@ def test_a_steady_state_file_is_refused_if_it_sets_a_parameter(files):
 
 
 def test_a_higher_order_is_pointed_out(files, capsys):
-    assert main(["solve", str(files.write(files.ar + "stoch_simul(order=3);"))]) == 0
-    assert "is of order 3, and the linear solver is used" in capsys.readouterr().err
+    assert main(["solve", str(files.write(files.ar + "stoch_simul(order=3, hp_filter=1600);"))]) == 0
+    said = capsys.readouterr().err
+    assert "is of order 3, and the linear solver is used" in said and "the option hp_filter (line 8)" in said
 
 
 FLOORED = """var x r mu; varexo e; parameters low; low = -1;
@@ -227,3 +228,8 @@ def test_surprises_are_kept_in_the_shocks_own_units(files):
     model = files.load(text)
     assert model.source.surprises == ((1, "e", -0.1), (2, "e", -0.1), (5, "e", 1.5))
     assert model.parameters["stderr_e"] == 1 and "no shock has a variance" in files.said
+
+
+def test_a_linear_model_rests_at_its_steady_state_whatever_rounding_does(files):
+    solution = solve(files.load(files.ar.replace("rho*x(-1)", "1e3/3 - 0.99999*x(-1)")))
+    np.testing.assert_array_equal(solution.state("stochastic-steady-state"), solution.steady_state)

@@ -34,6 +34,14 @@ CARRIED_OUT = _words(
     model_info unit_root_vars write_latex_dynamic_model write_latex_static_model write_latex_original_model
     write_latex_steady_state_model"""
 )
+#: Options with which Dynare's results are not the plain ones, and that have no counterpart here.
+CHANGE_RESULTS = (
+    "hp_filter",
+    "one_sided_hp_filter",
+    "bandpass_filter",
+    "relative_irf",
+    "partial_information",
+)
 #: Commands whose arguments are no list of names.
 WITH_EXPRESSIONS = _words("planner_objective periods dsample")
 _WRITE_OUT = "Write the equations out in the model block."

@@ -241,6 +241,8 @@ class _Reader:
             )
         if word in keywords.STOCHASTIC and contents.first is None:
             contents.first = Moment(command, state.copied())
+            if options := [name for name in keywords.CHANGE_RESULTS if name in command.options]:
+                contents.pass_over(command.place, f"the option {', '.join(options)}")
         if word in keywords.SET_PARAMETERS:
             contents.forget_parameters(Unknown(command.place, f"{word} sets the parameters"))
         elif word in ("steady", "check", "resid", *keywords.STOCHASTIC):

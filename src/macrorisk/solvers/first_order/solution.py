@@ -68,6 +68,10 @@ class LinearSolution(Solution):
         roots = np.abs(np.linalg.eigvals(space.loading[states]))
         self.diagnostics["largest_root"] = float(roots.max(initial=0))
 
+    def stochastic_steady_state(self) -> np.ndarray:
+        """The steady state itself, since risk has no effect."""
+        return self.steady_state.copy()
+
 
 def trends_of(solution: Solution) -> Trends:
     """The unit roots of any solution: its own account of them, or that of its model's first order."""

@@ -76,6 +76,10 @@ class OccBinSolution(Solution):
         )
         self.diagnostics["horizon"] = horizon
 
+    def stochastic_steady_state(self) -> np.ndarray:
+        """The steady state itself, since risk has no effect."""
+        return self.steady_state.copy()
+
     def _breakdown(self, out: np.ndarray, rows: np.ndarray) -> str:
         failed = np.flatnonzero(~np.isfinite(out).all(axis=(1, 2)))
         when = f" in quarter {failed[0] + 1}" if len(failed) else ""
