@@ -7,6 +7,10 @@ ACCP_ESTIMATES = {
     "benchmark": "<results>/accp2022/estimation/benchmark.csv",
     "standard": "<results>/accp2022/estimation/standard.csv",
 }
+ACCP_SEARCHES = {
+    "benchmark": "<results>/accp2022/estimation/benchmark.json",
+    "standard": "<results>/accp2022/estimation/standard.json",
+}
 
 # The VAR
 
@@ -68,6 +72,7 @@ rule accp2022_evidence:
         mem_mb=2000,
     params:
         var=ACCP["var"],
+        data_moments=ACCP["data_moments"],
         change={},
     script:
         "../scripts/accp2022/evidence.py"
@@ -82,6 +87,7 @@ use rule accp2022_evidence as accp2022_markup_evidence with:
         "<benchmarks>/accp2022/markup_evidence.npz.tsv"
     params:
         var=ACCP["var"],
+        data_moments=ACCP["data_moments"],
         change={"add": ["markup"]},
 
 
@@ -246,6 +252,28 @@ rule accp2022_figure_robustness:
         "../scripts/accp2022/figure_robustness.py"
 
 
+rule accp2022_table_var_readings:
+    """The VAR's troughs under other readings."""
+    input:
+        series="<results>/accp2022/series.csv",
+    output:
+        **table("accp2022/table-var-readings"),
+    log:
+        "<logs>/accp2022/table-var-readings.log",
+    benchmark:
+        "<benchmarks>/accp2022/table-var-readings.tsv"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=60,
+        mem_mb=2000,
+    params:
+        var=ACCP["var"],
+        estimation=True,
+    script:
+        "../scripts/accp2022/table_var_readings.py"
+
+
 # The estimation
 
 
@@ -277,7 +305,7 @@ rule accp2022_estimate:
 rule accp2022_bootstrap:
     """Estimate both specifications on one resampled data set."""
     input:
-        **ACCP_ESTIMATES,
+        **ACCP_SEARCHES,
         evidence="<results>/accp2022/evidence.npz",
     output:
         **product("accp2022/estimation/bootstrap/{draw}.json"),
@@ -302,8 +330,7 @@ rule accp2022_bootstrap:
 rule accp2022_table3:
     """Estimated structural parameters."""
     input:
-        benchmark="<results>/accp2022/estimation/benchmark.json",
-        standard="<results>/accp2022/estimation/standard.json",
+        **ACCP_SEARCHES,
         bootstrap=expand(
             "<results>/accp2022/estimation/bootstrap/{draw}.json", draw=range(ACCP["bootstrap_jobs"])
         ),
@@ -324,6 +351,29 @@ rule accp2022_table3:
         estimator=ACCP["estimation"],
     script:
         "../scripts/accp2022/table3.py"
+
+
+rule accp2022_table_sensitivity:
+    """The conditional estimates under other readings and held values."""
+    input:
+        **ACCP_SEARCHES,
+        evidence="<results>/accp2022/evidence.npz",
+    output:
+        **table("accp2022/table-sensitivity"),
+    log:
+        "<logs>/accp2022/table-sensitivity.log",
+    benchmark:
+        "<benchmarks>/accp2022/table-sensitivity.tsv"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=60,
+        mem_mb=2000,
+    params:
+        estimator=ACCP["estimation"],
+        estimation=True,
+    script:
+        "../scripts/accp2022/table_sensitivity.py"
 
 
 # The model

@@ -46,6 +46,12 @@ properties:
     properties:
       simulations: {type: integer, minimum: 2, description: Simulated data sets behind Table 1.}
       test_draws: {type: integer, minimum: 1, description: Bootstrap draws of the likelihood-ratio test.}
+  data_moments:
+    description: How the data's moments are measured, for Table 4 and the estimator.
+    type: object
+    properties:
+      filter_horizon: {type: integer, minimum: 1, description: Quarters ahead in Hamilton's filter.}
+      inflation_quarters: {type: integer, minimum: 1, maximum: 4, description: The span of a rate of inflation.}
   robustness:
     description: Changes to the baseline VAR, by title.
     type: object
@@ -94,6 +100,7 @@ properties:
         type: number
         minimum: 0
       weights: {enum: [standard-errors, variances], description: What divides each squared gap.}
+      rates: {enum: [quarterly, annual], description: The unit of inflation and the policy rate in the moments.}
       moment_weight: {type: number, minimum: 0, description: The Lambda of equation (16).}
       max_iterations: *count
       tolerance:
@@ -104,6 +111,11 @@ properties:
         description: Changes to parameters that are not estimated.
         type: object
         additionalProperties: {type: number}
+      held:
+        description: Parameters that the conditional search keeps at their published values.
+        type: array
+        items: {type: string}
+        uniqueItems: true
       starts:
         description: Starting points by name, as changes to the published estimates.
         type: object

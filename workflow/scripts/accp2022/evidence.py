@@ -3,4 +3,7 @@ from macrorisk.papers.accp2022.evidence import with_bands
 from macrorisk.pipeline.running import start
 
 job = start(snakemake)
-job.save(with_bands(by_quarter(job.load("series")), job.settings["var"], job.seed, job.settings["change"]))
+series = by_quarter(job.load("series"))
+job.save(
+    with_bands(series, job.settings["var"], job.settings["data_moments"], job.seed, job.settings["change"])
+)

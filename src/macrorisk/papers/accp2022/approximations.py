@@ -63,16 +63,20 @@ def scaling(setup: Setup) -> Table:
     }
     reversed_by = [label for label in _SCALINGS if label in output and np.greater(*troughs(output[label]))]
     scores = [
-        Score("the standard third order has no state dependence", asymmetry(output["Third order"]) < 1e-8),
         Score(
-            "the standard fourth order has a larger fall in recessions",
+            "at the standard third order, uncertainty has the same effect on output in every state",
+            asymmetry(output["Third order"]) < 1e-8,
+        ),
+        Score(
+            "at the standard fourth order, uncertainty lowers output more in recessions",
             bool(np.less(*troughs(output["Fourth order"]))),
         ),
         Score(
-            "the risky solution has a larger fall in recessions however the equations are scaled",
+            "the risky solution lowers output more in recessions however the model's equations are scaled",
             not reversed_by,
             note=f"{len(reversed_by)} of {len(_SCALINGS)} equivalent forms reverse it.",
         ),
+        Score("the forms agree as risk vanishes", _forms_agree_without_risk(setup)),
     ]
     notes = (
         "Troughs after an uncertainty shock of one standard deviation, in percent. All the forms describe "
@@ -81,6 +85,21 @@ def scaling(setup: Setup) -> Table:
         f"{tidy['gap_se'][::2].max():.3f}."
     )
     return Table(tidy, pd.concat(shown, axis=1).rename_axis(["panel", None]), 2, notes, scores)
+
+
+def _forms_agree_without_risk(setup: Setup) -> bool:
+    """Whether the gap between two forms' rules shrinks with the shocks' variance, as one due to risk must."""
+    parameters = {**BENCHMARK.parameters, **setup.benchmark}
+
+    def gap(scale: float) -> float:
+        smaller = {name: scale * parameters[name] for name in ("sigma_a", "sigma_Z", "sigma_th")}
+        written, scaled = (
+            Experiment(setup, changes=smaller, multipliers=form).solution.policy
+            for form in list(_SCALINGS.values())[:2]
+        )
+        return float(np.abs(written - scaled).max())
+
+    return gap(0.01) < gap(1.0) / 1000  # The variances fall by 10,000.
 
 
 def accuracy(setup: Setup, quarters: int) -> Table:
@@ -109,11 +128,12 @@ def accuracy(setup: Setup, quarters: int) -> Table:
         )
         scores += [
             Score(
-                f"{specification}: the risky solution is more accurate than the third order",
+                f"with {specification} preferences the risky solution is more accurate than the third order",
                 bool(risky < third),
             ),
             Score(
-                f"{specification}: the fourth order is the most accurate", bool(fourth < min(risky, third))
+                f"with {specification} preferences the fourth order beats the third and the risky solution",
+                bool(fourth < min(risky, third)),
             ),
         ]
     shown = tidy[tidy["equation"].isin(["certainty_equivalent", *_EULER, "all"])]

@@ -63,7 +63,7 @@ class Simulation:
 
         ``limit`` uses only so many of them, evenly spaced. Responses are multiplied by 100. They include the
         VAR's ``prices`` and ``policy_rate``, and on request its ``vxo``: the log change in the root of the
-        variance of stock returns, from the path expected in those states.
+        variance of stock returns, from its unconditional mean, so that the shock has one size in all states.
         """
         quarters = np.flatnonzero(weights)
         if limit is not None and limit < len(quarters):
@@ -76,11 +76,9 @@ class Simulation:
             "policy_rate": responses["interest_rate"],
         }
         if vxo:
-            expected = solution.forecasts(
-                states, horizon=horizon, variables=["return_variance"], weights=weights
-            )[:, 0]
-            shocked = expected + responses["return_variance"] / 100
-            if min(expected.min(), shocked.min()) <= 0:
+            usual = solution.means(["return_variance"])[0]
+            shocked = usual + responses["return_variance"] / 100
+            if min(usual, shocked.min()) <= 0:
                 raise NoEquilibriumError("There is no VXO: the approximate variance of returns is negative.")
-            responses["vxo"] = 50 * np.log(shocked / expected)
+            responses["vxo"] = 50 * np.log(shocked / usual)
         return responses

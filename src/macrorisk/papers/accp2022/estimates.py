@@ -1,4 +1,4 @@
-"""Table 3: the estimates of both specifications, with bootstrap standard errors."""
+"""Table 3: the estimates of both specifications, conditional and free, with bootstrap standard errors."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from macrorisk.papers.accp2022.estimator import KINDS, best_search
 from macrorisk.papers.accp2022.model import SPECIFICATIONS, calvo
 from macrorisk.reporting.exhibits import Score, Table
 
@@ -30,58 +31,80 @@ _DESCRIPTIONS = {
     "rho_th": "Persistence of the markup shock",
     "sigma_th": "Volatility of the markup shock",
 }
+_MODELS = {"benchmark": "the benchmark", "standard": "the model with standard preferences"}
+_SEARCHES = {"conditional": "given the held parameters", "free": "with all parameters free"}
 
 
 def table3(
-    summaries: Mapping[str, Mapping[str, Any]],
+    accounts: Mapping[str, Mapping[str, Any]],
     bootstrap: Sequence[Mapping[str, Any]],
     settings: Mapping[str, Any],
 ) -> Table:
-    """From each specification's search, the ``bootstrap`` searches, and the ``estimation`` settings."""
-    rows, scores, columns, notes = [], [], {}, []
+    """From each specification's searches, the ``bootstrap`` searches, and the ``estimation`` settings."""
+    rows, scores, panels, held = [], [], {}, settings["held"]
     estimated = [name for name in _DESCRIPTIONS if name in (*settings["bounds"], "xi")]
-    if fixed := ", ".join(f"{name} = {value:g}" for name, value in settings["fixed"].items()):
-        notes.append(
-            f"Unlike the paper, the searches hold {fixed}; the published point's objective does not."
-        )
+    fixed = ", ".join(f"{name} = {value:g}" for name, value in settings["fixed"].items())
+    notes = [
+        "The conditional search takes the parameters marked as held from the paper, and the free search "
+        "estimates all. Falls in output are in percent.",
+        *([f"Unlike the paper, the searches and the objective have {fixed}."] if fixed else []),
+    ]
     for specification, model in SPECIFICATIONS.items():
-        summary, draws = summaries[specification], [draw[specification] for draw in bootstrap]
-        search = summary["searches"][summary["start"]]
-        values, published = _with_calvo(search["parameters"]), _with_calvo(model.parameters)
-        errors = pd.DataFrame([_with_calvo(draw["parameters"]) for draw in draws]).std()
-        for name in estimated:
-            rows.append((specification, name, values[name], errors[name], published[name]))
-            scores += _scores(specification, name, summary, values[name], errors[name], len(draws))
-        recession, expansion = summary["output_troughs"]
-        finding = f"{specification}: at the estimates output falls at least 10% more in recessions"
-        scores.append(Score(finding, bool(recession < 1.1 * expansion), uninformative=_doubt(search)))
-        objectives = [f"{sum(summary[point].values()):.0f}" for point in ("at_estimate", "at_published")]
-        for heading, numbers, digits, last in (
-            ("Estimate", values, 4, objectives[0]),
-            ("S.e.", errors, 2, ""),
-            ("Published", published, 4, objectives[1]),
-        ):
-            cells = [_significant(numbers[name], digits) for name in estimated]
-            columns[specification.capitalize(), heading] = [*cells, last]
-        notes.append(_account(specification, summary, draws))
-    tidy = pd.DataFrame(rows, columns=["specification", "parameter", "estimate", "se", "published"])
-    display = pd.DataFrame(columns, index=[*(_DESCRIPTIONS[name] for name in estimated), "Objective"])
-    return Table(tidy, display, notes=" ".join(notes), scores=scores)
+        account, published = accounts[specification], _with_calvo(model.parameters)
+        objective = f"{sum(account['at_published'].values()):.0f}"
+        columns = {
+            ("Published", "Estimate"): [
+                *(_significant(published[name], 4) for name in estimated),
+                objective,
+                "",
+                "",
+            ]
+        }
+        for kind in KINDS:
+            search, draws = best_search(account, kind), [draw[specification][kind] for draw in bootstrap]
+            values = _with_calvo(search["parameters"])
+            errors = pd.DataFrame([_with_calvo(draw["parameters"]) for draw in draws]).std()
+            shown = [name for name in estimated if kind == "free" or name not in held]
+            for name in shown:
+                rows.append((specification, name, values[name], errors[name], published[name], kind))
+                # Only the free search can say how precise a held parameter is.
+                if (name in held) == (kind == "free"):
+                    scores += _scores(specification, name, search, values[name], errors[name], len(draws))
+            recession, expansion = account[kind]["output_troughs"]
+            scores.append(
+                Score(
+                    f"when {_MODELS[specification]} is estimated {_SEARCHES[kind]}, uncertainty lowers "
+                    "output at least 10% more in recessions",
+                    bool(recession < min(1.1 * expansion, 0)),
+                    note=f"Output falls by {-recession:.2f}% against {-expansion:.2f}%.",
+                    uninformative=_doubt(search),
+                )
+            )
+            last = [f"{search['objective']:.0f}", f"{-recession:.2f}", f"{-expansion:.2f}"]
+            cells = {name: (_significant(values[name], 4), _significant(errors[name], 2)) for name in shown}
+            numbers, spreads = zip(*(cells.get(name, ("held", "")) for name in estimated), strict=True)
+            columns[kind.capitalize(), "Estimate"] = [*numbers, *last]
+            columns[kind.capitalize(), "S.e."] = [*spreads, "", "", ""]
+            notes.append(f"{specification.capitalize()}, {kind}: {_ends(account[kind]['searches'], draws)}")
+        conditional, free = (np.diff(account[kind]["output_troughs"]).item() for kind in KINDS)
+        scores.append(
+            Score(f"{specification} free search halves the state dependence", free < conditional / 2)
+        )
+        labels = [*map(_DESCRIPTIONS.get, estimated), "Objective", "Fall in recessions", "Fall in expansions"]
+        panels[specification.capitalize()] = pd.DataFrame(columns, index=labels)
+    tidy = pd.DataFrame(rows, columns=["specification", "parameter", "estimate", "se", "published", "search"])
+    return Table(tidy, pd.concat(panels, names=["panel", None]), notes=" ".join(notes), scores=scores)
 
 
 def _scores(
-    specification: str, name: str, summary: Mapping[str, Any], value: float, error: float, draws: int
+    specification: str, name: str, search: Mapping[str, Any], value: float, error: float, draws: int
 ) -> list[Score]:
-    """The estimate and its standard error. Gross rates are scored net, or any value would match."""
-    search = summary["searches"][summary["start"]]
-    doubt = _doubt(search)
-    bound = "the estimate lies on a bound." if name in search["at_bounds"] else ""
+    """The estimate and its standard error. Gross rates are scored net."""
+    doubt, note = _doubt(search), "The search ends on a bound." if name in search["at_bounds"] else ""
     item, value = (f"net {name}", 100 * abs(value - 1)) if name in ("beta", "Pi_ss") else (name, value)
-    origin = f"A local minimum{' on a bound' if bound else ''}, reached from the start {summary['start']!r}."
-    noise = error / np.sqrt(2 * (draws - 1))
     return [
-        Score(f"{specification} {item}", value, note=origin, uninformative=doubt),
-        Score(f"{specification} s.e. of {name}", error, noise, uninformative=doubt or bound),
+        Score(f"{specification} {item}", value, note=note, uninformative=doubt),
+        Score(f"{specification} s.e. of {name}", error, error / np.sqrt(2 * (draws - 1)), note, doubt),
     ]
 
 
@@ -97,20 +120,14 @@ def _with_calvo(parameters: Mapping[str, float]) -> dict[str, float]:
     return {**parameters, "xi": calvo(parameters["phi_P"], parameters["theta_ss"], parameters["beta"])}
 
 
-def _account(specification: str, summary: Mapping[str, Any], draws: list[dict[str, Any]]) -> str:
-    """How each search ended."""
+def _ends(searches: Mapping[str, Mapping[str, Any]], draws: Sequence[Mapping[str, Any]]) -> str:
+    """How the search from each start ended, and those of the bootstrap."""
     ends = [
-        f"from the start {name!r} the objective fell from {search['start_objective']:.0f} "
-        f"to {search['objective']:.0f}"
+        f"from the start {name!r} the objective ends at {search['objective']:.0f}"
         + (f", with {', '.join(search['at_bounds'])} on a bound" if search["at_bounds"] else "")
-        for name, search in summary["searches"].items()
+        for name, search in searches.items()
     ]
-    recession, expansion = summary["output_troughs"]
-    unfixed = "" if summary["at_estimate_unfixed"] else " With the paper's fixed values it has no solution."
     return (
-        f"{specification.capitalize()}: {'; '.join(ends)}. The table shows the end from "
-        f"{summary['start']!r}, at which output falls by {-recession:.3f}% in recessions and "
-        f"{-expansion:.3f}% in expansions.{unfixed} Of {len(draws)} bootstrap searches, "
-        f"{sum(draw['converged'] for draw in draws)} converged and "
-        f"{sum(bool(draw['at_bounds']) for draw in draws)} ended on a bound."
+        f"{'; '.join(ends)}. Of {len(draws)} bootstrap searches, {sum(draw['converged'] for draw in draws)} "
+        f"converged and {sum(bool(draw['at_bounds']) for draw in draws)} ended on a bound."
     )

@@ -1,4 +1,8 @@
-"""The estimator of equation (16), which matches the VAR's responses and the unconditional moments."""
+"""The estimator of equation (16), which matches the VAR's responses and the unconditional moments.
+
+A *conditional* search keeps the parameters that the setting ``held`` names where it starts, and a *free* one
+estimates them too.
+"""
 
 from collections.abc import Mapping
 from typing import Any
@@ -6,18 +10,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from macrorisk.errors import InputError, NoEquilibriumError
+from macrorisk.errors import InputError
 from macrorisk.estimation.moment_matching import MomentEstimate, match_moments
 from macrorisk.model.declaration import Model
 from macrorisk.papers.accp2022.business_cycle import STATES, Simulation, draw_shocks
 from macrorisk.papers.accp2022.data import VARIABLES
 from macrorisk.papers.accp2022.model import SPECIFICATIONS
+from macrorisk.papers.accp2022.moments import quarterly_factors
 from macrorisk.seeds import seed_for
 from macrorisk.solvers import solve
 from macrorisk.solvers.perturbation.solution import PerturbationSolution
 
 #: The accuracy of each solution, which the search's finite differences need.
 _TOLERANCE = 1e-7
+KINDS = ("conditional", "free")
 
 
 class ModelMoments:
@@ -50,6 +56,10 @@ class Problem:
         seed: int,
         draw: int | None = None,
     ) -> None:
+        if unknown := set(settings["held"]) - settings["bounds"].keys():
+            raise InputError(
+                f"Only parameters with bounds can be held, and not {', '.join(sorted(unknown))}."
+            )
         self._settings = settings
         self._arguments = (
             SPECIFICATIONS[specification],
@@ -67,18 +77,23 @@ class Problem:
         self.targets = (
             np.r_[evidence["responses"].ravel(), evidence["moments"]] if draw is None else draws[draw]
         )
-        self.weights = (
-            draws.std(axis=0, ddof=1) ** {"standard-errors": -1, "variances": -2}[settings["weights"]]
-        )
+        # A gap's square over its standard error has the gap's units, so units change the weights.
+        units = np.ones(len(self.targets))
+        if settings["rates"] == "quarterly":
+            units[self._split :] = quarterly_factors()
+        power = {"standard-errors": 1, "variances": 2}[settings["weights"]]
+        self.weights = units**2 / (units * draws.std(axis=0, ddof=1)) ** power
         self.weights[self._split :] *= settings["moment_weight"]
 
-    def search(self, start: Mapping[str, float]) -> MomentEstimate:
+    def search(self, start: Mapping[str, float], kind: str) -> MomentEstimate:
+        """The local minimum below ``start``, by a search of one of the `KINDS`."""
+        held = self._settings["held"] if kind == "conditional" else ()
         return match_moments(
             ModelMoments(*self._arguments),
             self.targets,
             self.weights,
             start,
-            self._settings["bounds"],
+            {name: bounds for name, bounds in self._settings["bounds"].items() if name not in held},
             max_iterations=self._settings["max_iterations"],
             tolerance=self._settings["tolerance"],
         )
@@ -97,38 +112,46 @@ class Problem:
 def estimate(
     evidence: Mapping[str, np.ndarray], settings: Mapping[str, Any], specification: str, seed: int
 ) -> tuple[pd.DataFrame, dict[str, Any]]:
-    """The estimates and an account of the search. Each start lists changes to the published values."""
-    problem, published = (
-        Problem(evidence, settings, specification, seed),
-        SPECIFICATIONS[specification].parameters,
-    )
-    fixed, starts = settings["fixed"], settings["starts"]
-    searches = {name: problem.search({**published, **fixed, **changes}) for name, changes in starts.items()}
-    start = min(searches, key=lambda name: searches[name].objective)
-    best = searches[start].parameters
-    try:
-        unfixed = problem.objective(best | {name: published[name] for name in fixed})
-    except NoEquilibriumError:
-        unfixed = None
-    return pd.DataFrame({"parameter": list(best), "mean": list(best.values())}), {
-        "start": start,
-        "searches": {name: search._asdict() for name, search in searches.items()},
-        "at_estimate": problem.objective(best),
-        "at_estimate_unfixed": unfixed,
-        "output_troughs": problem.output_troughs(best),
-        "at_published": problem.objective(published),
-    }
+    """The conditional estimates, and an account of both kinds of search from every start.
+
+    A start lists changes to the published values. A conditional search ignores those to held parameters.
+    """
+    problem = Problem(evidence, settings, specification, seed)
+    published = {**SPECIFICATIONS[specification].parameters, **settings["fixed"]}
+    account: dict[str, Any] = {"at_published": problem.objective(published)}
+    for kind in KINDS:
+        held = {name: published[name] for name in settings["held"] if kind == "conditional"}
+        searches = {
+            name: problem.search(published | changes | held, kind)
+            for name, changes in settings["starts"].items()
+        }
+        best = min(searches, key=lambda name: searches[name].objective)
+        account[kind] = {
+            "start": best,
+            "searches": {name: search._asdict() for name, search in searches.items()},
+            "output_troughs": problem.output_troughs(searches[best].parameters),
+        }
+    means = best_search(account, "conditional")["parameters"]
+    return pd.DataFrame({"parameter": list(means), "mean": list(means.values())}), account
+
+
+def best_search(account: Mapping[str, Any], kind: str) -> dict[str, Any]:
+    """The search of this kind that ended lowest, in an account from `estimate`."""
+    return dict(account[kind]["searches"][account[kind]["start"]])
 
 
 def bootstrap(
     evidence: Mapping[str, np.ndarray],
     settings: Mapping[str, Any],
-    starts: Mapping[str, Mapping[str, float]],
+    accounts: Mapping[str, Mapping[str, Any]],
     draw: int,
     seed: int,
 ) -> dict[str, Any]:
-    """Estimate each specification on one resampled data set. ``starts`` are the estimates on the data."""
-    return {
-        specification: Problem(evidence, settings, specification, seed, draw).search(start)._asdict()
-        for specification, start in starts.items()
-    }
+    """Repeat each specification's two searches on one resampled data set, from their ends on the data."""
+    found = {}
+    for specification, account in accounts.items():
+        problem = Problem(evidence, settings, specification, seed, draw)
+        found[specification] = {
+            kind: problem.search(best_search(account, kind)["parameters"], kind)._asdict() for kind in KINDS
+        }
+    return found

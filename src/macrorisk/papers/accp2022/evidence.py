@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from macrorisk.papers.accp2022.data import OPTIONAL_SOURCES, VARIABLES
-from macrorisk.papers.accp2022.moments import sample_moments
+from macrorisk.papers.accp2022.moments import PLAIN_READING, sample_moments
 from macrorisk.seeds import seed_for
 from macrorisk.var.identification import (
     IdentifiedSet,
@@ -55,9 +55,13 @@ def restrictions_for(series: pd.DataFrame, settings: Mapping[str, Any]) -> dict[
 def estimate(
     series: pd.DataFrame, settings: Mapping[str, Any], seed: int, change: Mapping[str, Any]
 ) -> Evidence:
-    """Fit, identify and find the median target. Events outside a shortened sample are left out."""
+    """Fit, identify and find the median target. Events outside a shortened sample are left out.
+
+    A ``change`` is as in `fit`, or sets the states, a ``proxy``, other ``signs`` or the shock's ``size``.
+    """
     var, rng = fit(series, settings, change), np.random.default_rng(seed)
     restrictions = Restrictions.from_config(restrictions_for(series, settings))
+    restrictions = replace(restrictions, signs=change.get("signs", restrictions.signs))
     dates = var.dates.astype(str)
     if len(var.data) < len(series):
         events = {date: bound for date, bound in restrictions.events.items() if date in dates}
@@ -67,16 +71,21 @@ def estimate(
         identified = IdentifiedSet(identify_by_proxy(var, spikes, restrictions.shock)[None], pd.DataFrame())
     else:
         identified = identify(var, restrictions, settings["rotations"], rng, series)
-    responses = generalized_responses(var, impacts(var, identified.rotations), _design(settings, change), rng)
+    shocks = change.get("size", 1.0) * impacts(var, identified.rotations)
+    responses = generalized_responses(var, shocks, _design(settings, change), rng)
     return Evidence(var, identified, responses.values, median_target(responses.values), responses.explosive)
 
 
 def with_bands(
-    series: pd.DataFrame, settings: Mapping[str, Any], seed: int, change: Mapping[str, Any]
+    series: pd.DataFrame,
+    settings: Mapping[str, Any],
+    reading: Mapping[str, int],
+    seed: int,
+    change: Mapping[str, Any],
 ) -> dict[str, np.ndarray]:
     """The responses of the identified set, (kept, states, horizon, n), and a bootstrap of the median target.
 
-    The bootstrap's data sets also give the distribution of the unconditional moments.
+    The bootstrap's data sets also give the distribution of the unconditional moments, under ``reading``.
     """
     found = estimate(series, settings, seed_for(seed, "rotations", 0), change)
     rng = np.random.default_rng(seed_for(seed, "bootstrap"))
@@ -97,8 +106,9 @@ def with_bands(
         "bounds": found.identified.attrition["bound"].to_numpy(),
         "remaining": found.identified.attrition["remaining"].to_numpy(),
         "bootstrap_responses": bootstrap.values,
-        "moments": sample_moments(found.var.data.to_numpy()),
-        "bootstrap_moments": np.array([sample_moments(values) for values in bootstrap.samples]),
+        "moments": sample_moments(found.var.data.to_numpy(), **reading),
+        "plain_moments": sample_moments(found.var.data.to_numpy(), **PLAIN_READING),
+        "bootstrap_moments": np.array([sample_moments(values, **reading) for values in bootstrap.samples]),
         "explosive_samples": np.array(bootstrap.explosive_samples),
         "explosive_paths": np.array(bootstrap.explosive_paths + found.explosive),
     }

@@ -39,6 +39,8 @@ def table4(setup: Setup, found: Mapping[str, np.ndarray]) -> Table:
         means = [averaged("", column) for column in runs.T]
         rows += [(source, *label, mean.value, mean.se) for label, mean in zip(LABELS, means, strict=True)]
         implied[source] = dict(zip(model.point_names, experiment.solution.system.point, strict=True))
+    plain = zip(LABELS, scaled(found["plain_moments"]), strict=True)
+    rows += [("data read plainly", *label, value, None) for label, value in plain]
     tidy = pd.DataFrame(rows, columns=["source", "statistic", "variable", "value", "se"])
     benchmark = implied["benchmark"]
     scores = [
@@ -55,11 +57,13 @@ def table4(setup: Setup, found: Mapping[str, np.ndarray]) -> Table:
     index = pd.MultiIndex.from_tuples(
         [(_PANELS[kind], title_of(name)) for kind, name in LABELS], names=["panel", None]
     )
-    columns = ["Data", "Benchmark", "Standard preferences"]
+    columns = ["Data", "Benchmark", "Standard preferences", "Data, read plainly"]
     display = pd.DataFrame(tidy["value"].to_numpy().reshape(len(columns), -1).T, index, columns)
     notes = (
         "Quantities are log deviations, from Hamilton's (2018) trend in the data. Inflation and the interest "
-        "rate are annualized. The model's means are in closed form and its other moments are simulated."
+        "rate are annualized. The model's means are in closed form and its other moments are simulated. The "
+        "filter's horizon and the span of inflation in the first column are settings that were fitted to the "
+        "paper's; the last column has Hamilton's eight quarters, and quarterly inflation like the model."
     )
     return Table(tidy, display, 3, notes, scores)
 
@@ -84,12 +88,18 @@ def figure3(setup: Setup, found: Mapping[str, np.ndarray]) -> Figure:
         ratios[name] = troughs(ours) / var.min(axis=1)
     scores = [
         *(
-            Score(f"the model's troughs of {name} lie in the VAR's 90% bands", inside[name])
+            Score(
+                f"after an uncertainty shock the model's troughs of {name} lie in the VAR's 90% bands",
+                inside[name],
+            )
             for name in ("output", "consumption", "investment")
         ),
-        Score("hours fall less in the model than in the VAR", bool((ratios["hours"] < 1).all())),
         Score(
-            "the policy rate falls less in the model than in the VAR", bool((ratios["policy_rate"] < 1).all())
+            "uncertainty lowers hours less in the model than in the VAR", bool((ratios["hours"] < 1).all())
+        ),
+        Score(
+            "uncertainty lowers the policy rate less in the model than in the VAR",
+            bool((ratios["policy_rate"] < 1).all()),
         ),
     ]
     notes = (
@@ -116,15 +126,24 @@ def figure8(setup: Setup, found: Mapping[str, np.ndarray]) -> Figure:
     plot.gap(plot.panel(5, "VAR: difference"), var, draws)
     remaining = asymmetry(linear) / asymmetry(model)
     scores = [
-        Score("the model's markup rises more in recessions", bool(np.greater(*peaks(model))), ignores=["*"]),
         Score(
-            "a linear Phillips curve removes at least three quarters of that difference",
+            "in the model, uncertainty raises the markup more in recessions",
+            bool(np.greater(*peaks(model))),
+            ignores=["*"],
+        ),
+        Score(
+            "a linear Phillips curve removes three quarters or more of the markup's state dependence",
             remaining <= 0.25,
             note=f"It removes {1 - remaining:.0%}.",
             ignores=["*"],
         ),
-        Score("the VAR's markup rises more in recessions", bool(var[0].max() > var[1].max())),
-        Score("the VAR's difference is significant at 90%", gap_is_significant(draws, 90)),
+        Score(
+            "in the VAR, uncertainty raises the markup more in recessions", bool(var[0].max() > var[1].max())
+        ),
+        Score(
+            "the VAR's response of the markup differs between recessions and expansions at the 90% level",
+            gap_is_significant(draws, 90),
+        ),
     ]
     notes = (
         "Responses of the price markup to an uncertainty shock of one standard deviation. In the data it "

@@ -37,12 +37,15 @@ def figure4(setup: Setup) -> Figure:
     recession, expansion = troughs(responses["output"])
     scores = [
         Score(
-            "real activity falls more in recessions",
+            "in the model, uncertainty lowers real activity more in recessions than in expansions",
             all(np.less(*troughs(responses[name])) for name in REAL_ACTIVITY),
             note=f"Output falls by {-recession:.2f}% against {-expansion:.2f}%. The result depends on how "
             "the equations are scaled; see table-scaling.",
         ),
-        Score("prices rise more in recessions", bool(np.greater(*peaks(responses["prices"])))),
+        Score(
+            "in the model, uncertainty raises prices more in recessions",
+            bool(np.greater(*peaks(responses["prices"]))),
+        ),
     ]
     notes = (
         "Responses to an uncertainty shock of one standard deviation, after the lowest and highest tenth "
@@ -77,17 +80,17 @@ def figure5(setup: Setup) -> Figure:
     )
     scores = [
         Score(
-            "the pricing bias accounts for more of the asymmetry than any other channel",
+            "the pricing bias causes more of the model's state dependence than any other channel",
             max(removed, key=removed.__getitem__) == "Phillips curve",
             note=f"Share of the asymmetry in real activity that each linear equation removes: {shares}. "
             "The linear consumption equation keeps precautionary saving, so that channel is not tested.",
         ),
         Score(
-            "it accounts for at least three quarters of the asymmetry",
+            "the pricing bias causes three quarters or more of the state dependence in real activity",
             bool(removed["Phillips curve"] >= 0.75),
         ),
         Score(
-            "without it the size of the responses changes by less than 10%",
+            "a linear Phillips curve changes the fall in output after an uncertainty shock by less than 10%",
             bool(abs(shrinkage) < 0.1),
             note=f"The trough of output shrinks by {shrinkage:.0%}, or by {separate_shrinkage:.0%} if the "
             "discount factor is a variable of its own.",
@@ -127,7 +130,7 @@ def figure7(setup: Setup) -> Figure:
         ),
         *(
             Score(
-                f"the {_PRICING_PANELS[name][0].lower()} rises more in recessions",
+                f"in the model, uncertainty raises the {_PRICING_PANELS[name][0].lower()} more in recessions",
                 bool(np.greater(*peaks(responses[name]))),
             )
             for name in list(_PRICING_PANELS)[2:]
@@ -164,8 +167,14 @@ def figure9(setup: Setup, size: float, zeta_dY: float, recession: Sequence[float
             for rule, responses in rules.items()
             for column, state in enumerate(states)
         ),
-        Score("accommodation stabilizes output less in recessions", bool(gains[0] < gains[1])),
-        Score("it raises the variance of inflation in recessions only", bool(variance[0] > 0 > variance[1])),
+        Score(
+            "a more accommodating rule offsets less of uncertainty's effect on output in deep recessions",
+            bool(gains[0] < gains[1]),
+        ),
+        Score(
+            "a more accommodating rule makes uncertainty raise inflation's variance more in recessions only",
+            bool(variance[0] > 0 > variance[1]),
+        ),
     ]
     notes = (
         f"Responses to an uncertainty shock of {size} standard deviations. The accommodating "

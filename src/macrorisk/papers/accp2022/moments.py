@@ -15,6 +15,8 @@ LABELS = [
     *(("correlation with output", name) for name in SERIES[1:]),
     *(("autocorrelation", name) for name in SERIES),
 ]
+#: The data as the paper's text describes them, with Hamilton's own horizon. The settings depart from this.
+PLAIN_READING = {"filter_horizon": 8, "inflation_quarters": 1}
 
 
 def stack_moments(means: np.ndarray, series: np.ndarray) -> np.ndarray:
@@ -24,12 +26,22 @@ def stack_moments(means: np.ndarray, series: np.ndarray) -> np.ndarray:
     return np.concatenate([means, *(product.mean(axis=1) for product in products)])
 
 
-def sample_moments(values: np.ndarray) -> np.ndarray:
-    """The moments of a data set of the VAR, (periods, 7). Second moments use the filtered quarters."""
-    cycles = [hamilton_cycle(values[:, column] / 100) for column in range(1, 5)]
-    rates = [4 * np.diff(values[:, 5]) / 100, np.log1p(values[:, 6] / 100)]
-    common = [series[-len(cycles[0]) :] for series in (*cycles, *rates)]
-    return stack_moments(np.array([rate.mean() for rate in rates]), np.array(common))
+def sample_moments(values: np.ndarray, filter_horizon: int, inflation_quarters: int) -> np.ndarray:
+    """The moments of a data set of the VAR, (periods, 7), over the quarters that Hamilton's filter keeps.
+
+    Inflation is the annual rate over the last ``inflation_quarters``, whereas the model's is over one.
+    """
+    cycles = [hamilton_cycle(values[:, column] / 100, filter_horizon) for column in range(1, 5)]
+    prices = values[:, 5] / 100
+    inflation = 4 / inflation_quarters * (prices[inflation_quarters:] - prices[:-inflation_quarters])
+    common = np.array([series[-len(cycles[0]) :] for series in (*cycles, inflation, values[:, 6] / 100)])
+    return stack_moments(common[4:].mean(axis=1), common)
+
+
+def quarterly_factors() -> np.ndarray:
+    """What multiplies each moment if the two rates are per quarter."""
+    units = np.array([1, 1, 1, 1, 1 / 4, 1 / 4])
+    return np.concatenate([units[4:], units**2, units[1:] * units[0], units**2])
 
 
 def scaled(moments: np.ndarray) -> np.ndarray:

@@ -73,10 +73,17 @@ def figure6(theta: float, phi_P: float, beta: float, spreads: Sequence[float]) -
     style.legend(figure)
     flexible, impatient = replace(firms[-1], phi_P=0.0), replace(firms[-1], beta=0.9 * firms[-1].beta)
     findings = {
-        "both prices are biased upwards": (best[-1] > 1).all(),
-        "the biases rise with uncertainty": (np.diff(best, axis=0) > 0).all(),
-        "the biases rise with the discount factor": (best[-1] > impatient.best_prices()).all(),
-        "without adjustment costs the current price is unbiased": abs(flexible.best_prices()[0] - 1) < 1e-7,
+        "uncertainty about the price level makes a two-period firm set both of its prices higher": (
+            best[-1] > 1
+        ).all(),
+        "a two-period firm's upward pricing bias grows with uncertainty": (np.diff(best, axis=0) > 0).all(),
+        "a two-period firm's upward pricing bias grows with the discount factor": (
+            best[-1] > impatient.best_prices()
+        ).all(),
+        "without adjustment costs, uncertainty leaves a two-period firm's current price unchanged": abs(
+            flexible.best_prices()[0] - 1
+        )
+        < 1e-7,
     }
     notes = "Next period's price level is 1 ± σ with equal probability. Dots mark the best prices for each σ."
     scores = [Score(item, bool(holds)) for item, holds in findings.items()]

@@ -46,9 +46,9 @@ def table1(
     scores = [
         *(Score(f"{source} {statistic} {name}", value, se) for source, name, statistic, value, se in rows),
         Score("p-value of the likelihood-ratio test", test.p_value, test.p_value_se),
-        Score("the linear VAR is rejected at the 5% level", test.p_value < 0.05),
+        Score("the linear VAR is rejected against the interacted VAR at the 5% level", test.p_value < 0.05),
         Score(
-            "the interaction adds negative skewness and kurtosis on average",
+            "growth has more negative skewness and kurtosis in the interacted VAR than in a linear one",
             bool(gain["skewness"].mean() < 0 < gain["kurtosis"].mean()),
         ),
     ]
@@ -128,7 +128,7 @@ def figure1(series: pd.DataFrame, store: DataStore, event_dates: Sequence[str]) 
     style.legend(figure)
     raised = (shown > shown.rolling(4).mean().shift()).any(axis=1)
     finding = Score(
-        "in every event one of the measures is above its mean of the year before",
+        "stock volatility or financial uncertainty is raised in every event that identifies the shock",
         bool(raised[events].all()),
         ignores=[*sources_apart_from(), "shadow-rate"],
     )
@@ -151,16 +151,23 @@ def figure2(found: Mapping[str, np.ndarray]) -> Figure:
 
     prices = responses["prices"].mean(axis=1)
     findings = {
-        "real activity falls more in recessions": all(deeper(responses[name]) for name in REAL_ACTIVITY),
-        "it does so in every admissible rotation": all(deeper(members[name]) for name in REAL_ACTIVITY),
-        "the policy rate falls more in recessions": deeper(responses["policy_rate"]),
-        "prices fall in recessions and rise in expansions": bool(prices[0] < 0 < prices[1]),
-        "the differences in real activity are significant at 68%": all(
+        "in the VAR, uncertainty lowers real activity more in recessions than in expansions": all(
+            deeper(responses[name]) for name in REAL_ACTIVITY
+        ),
+        "in every admissible rotation of the VAR, uncertainty lowers real activity more in recessions": all(
+            deeper(members[name]) for name in REAL_ACTIVITY
+        ),
+        "in the VAR, uncertainty lowers the policy rate more in recessions": deeper(responses["policy_rate"]),
+        "in the VAR, uncertainty lowers prices in recessions and raises them in expansions": bool(
+            prices[0] < 0 < prices[1]
+        ),
+        "the VAR's responses of real activity differ between recessions and expansions at the 68% level": all(
             gap_is_significant(draws[name], 68) for name in REAL_ACTIVITY
         ),
     }
     for name in ("investment", "hours", "prices", "policy_rate"):
-        findings[f"the difference in {name} is significant at 90%"] = gap_is_significant(draws[name], 90)
+        claim = f"the VAR's response of {name} differs between recessions and expansions at the 90% level"
+        findings[claim.replace("policy_rate", "the policy rate")] = gap_is_significant(draws[name], 90)
     scores = [Score(item, holds) for item, holds in findings.items()] + [
         _across_repeats(f"trough of {name} in {state}s", repeats[name][:, column].min(axis=1))
         for name in ("output", "investment", "hours")
@@ -178,7 +185,8 @@ def figure2(found: Mapping[str, np.ndarray]) -> Figure:
 def robustness(
     series: pd.DataFrame, settings: Mapping[str, Any], checks: Mapping[str, Mapping[str, Any]], seed: int
 ) -> Figure:
-    claim, lacking = "real activity falls more in recessions", OPTIONAL_SOURCES.keys() - set(series)
+    claim = "in a variant of the VAR, uncertainty lowers output, investment and hours more in recessions"
+    lacking = OPTIONAL_SOURCES.keys() - set(series)
     left_out = [title for title, change in checks.items() if lacking & set(change.get("add", ()))]
     checks = {title: change for title, change in checks.items() if title not in left_out}
     plot = ResponsePlot(len(checks), 3, sharex=True, height=0.6 + 1.15 * len(checks))
