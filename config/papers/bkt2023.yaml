@@ -3,15 +3,17 @@ laptop:
   observables: {start: 1984Q2, end: 2019Q4, price_index: cpi, yields: liu-wu-yields}
   horizon: 40
   cycle: {band: [6, 32], wider_band: [8, 64], quarters: 143, simulations: 1000}
+  implied_mode: {iterations: 20, quarters: 500}
   band_draws: 1000
-  mode: {prior_starts: 4, iterations: 400}
+  mode: {prior_starts: 4, simulated_samples: 3, iterations: 400}
   posterior: {effective_draws: 2000, chains: 2, population: 1000, max_evaluations: 5000000}
   threads: 2
   minutes: 150
 smoke:
   cycle: {simulations: 50}
+  implied_mode: {iterations: 1, quarters: 40}
   band_draws: 10
-  mode: {prior_starts: 1, iterations: 3}
+  mode: {prior_starts: 1, simulated_samples: 1, iterations: 3}
   posterior: {effective_draws: 20, chains: 2, population: 8, max_evaluations: 400}
   threads: 1
   minutes: 10

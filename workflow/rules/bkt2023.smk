@@ -25,7 +25,8 @@ BKT_MEASURES = {
     "fred-md-2020": "The VXO",
     "spf-real-gdp": "Disagreement",
 }
-BKT_STARTS = ["published", *(f"prior{number + 1}" for number in range(BKT["mode"]["prior_starts"]))]
+BKT_PRIOR_STARTS = [f"prior{number + 1}" for number in range(BKT["mode"]["prior_starts"])]
+BKT_STARTS = ["posterior", "exact-price", "published", *BKT_PRIOR_STARTS]
 BKT_MODES = expand("<results>/bkt2023/modes/{start}.json", start=BKT_STARTS)
 
 
@@ -60,6 +61,8 @@ rule bkt2023_mode:
         "<logs>/bkt2023/modes/{start}.json.log",
     benchmark:
         "<benchmarks>/bkt2023/modes/{start}.json.tsv"
+    wildcard_constraints:
+        start=r"published|prior\d+|simulated\d+",
     conda:
         ENVIRONMENT
     resources:
@@ -70,6 +73,14 @@ rule bkt2023_mode:
         estimation=True,
     script:
         "../scripts/bkt2023/mode.py"
+
+
+use rule bkt2023_mode as bkt2023_posterior_mode with:
+    input:
+        observables="<results>/bkt2023/observables.csv",
+        means="<results>/bkt2023/estimates.csv",
+    wildcard_constraints:
+        start="posterior|exact-price",
 
 
 rule bkt2023_posterior:
@@ -545,3 +556,48 @@ rule bkt2023_modes:
         mem_mb=2000,
     script:
         "../scripts/bkt2023/modes.py"
+
+
+rule bkt2023_gap:
+    """The data beside samples simulated from the published means."""
+    input:
+        observables="<results>/bkt2023/observables.csv",
+        climb="<results>/bkt2023/modes/published.json",
+        recoveries=expand("<results>/bkt2023/modes/simulated{n}.json", n=range(BKT["mode"]["simulated_samples"])),
+    output:
+        **table("bkt2023/gap"),
+    log:
+        "<logs>/bkt2023/gap.log",
+    benchmark:
+        "<benchmarks>/bkt2023/gap.tsv"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=30,
+        mem_mb=2000,
+    script:
+        "../scripts/bkt2023/gap.py"
+
+
+rule bkt2023_implied_mode:
+    """Tables 2 to 5 at the mode that the published numbers imply."""
+    input:
+        **if_estimated(estimates="<results>/bkt2023/estimates.csv"),
+        published=f"{workflow.basedir}/data/published/bkt2023.csv",
+    output:
+        **table("bkt2023/implied-mode"),
+    log:
+        "<logs>/bkt2023/implied-mode.log",
+    benchmark:
+        "<benchmarks>/bkt2023/implied-mode.tsv"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=30,
+        mem_mb=2000,
+    params:
+        search=BKT["implied_mode"],
+        cycle=BKT["cycle"],
+        estimation=True,
+    script:
+        "../scripts/bkt2023/implied_mode.py"

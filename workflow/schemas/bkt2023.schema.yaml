@@ -24,11 +24,17 @@ properties:
       wider_band: {$ref: "#/$defs/band", description: Shown beside the first in Tables 3 and 4; not scored.}
       quarters: {type: integer, minimum: 40, maximum: 2000, description: Length of a simulation.}
       simulations: {type: integer, minimum: 10, maximum: 10000}
+  implied_mode:
+    type: object
+    properties:
+      iterations: {$ref: "#/$defs/count", description: Most steps of each fit.}
+      quarters: {type: integer, minimum: 40, maximum: 2000, description: "Length of a simulation, filtered by the wider band."}
   band_draws: {$ref: "#/$defs/count", description: Posterior draws behind Figure 7's bands.}
   mode:
     type: object
     properties:
-      prior_starts: {type: integer, minimum: 0, description: Searches besides the one from the published means.}
+      prior_starts: {type: integer, minimum: 0, description: Searches from prior draws.}
+      simulated_samples: {$ref: "#/$defs/count", description: Searches on samples simulated from the published means.}
       iterations: {$ref: "#/$defs/count", description: Most BFGS steps of a search.}
   posterior:
     description: SMC stops when its runs agree and have the effective draws, or at the most evaluations.

@@ -1,15 +1,17 @@
+from dataclasses import asdict, replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 import yaml
+from scipy.signal import lfilter
 
 from macrorisk import solve
 from macrorisk.data.store import DataStore
 from macrorisk.estimation.posterior import Posterior
 from macrorisk.filters import likelihood
-from macrorisk.papers.bkt2023 import estimates, history, responses, tables
+from macrorisk.papers.bkt2023 import climbs, estimates, gap, history, implied_mode, responses, tables
 from macrorisk.papers.bkt2023.estimation import (
     MOMENT_PRIORS,
     PARAMETER_PRIORS,
@@ -17,6 +19,7 @@ from macrorisk.papers.bkt2023.estimation import (
 )
 from macrorisk.papers.bkt2023.model import MODEL, OBSERVABLES
 from macrorisk.papers.bkt2023.observables import PANEL, observables
+from macrorisk.reporting.agreement import judge
 from macrorisk.reporting.published import read_published
 
 ROOT = Path(__file__).parents[3]
@@ -56,6 +59,49 @@ def test_every_published_item_is_scored(simulated, exhibit, arguments):
     data = [simulated] if exhibit.__module__ == history.__name__ else []
     assert wanted
     assert wanted <= {score.item for score in exhibit(*data, {}, *arguments).scores}
+
+
+@pytest.mark.parametrize(
+    ("exhibit", "arguments", "one", "other"),
+    [
+        (tables.table2, (), "low-high", "high-low"),
+        (tables.table3, (CYCLE, 0), " preference", " technology"),
+        (tables.table4, (CYCLE, 0), "benchmark", "log utility"),
+        (tables.table5, (), "nominal", "real"),
+    ],
+)
+def test_with_two_published_columns_exchanged_most_rows_differ(exhibit, arguments, one, other):
+    ours = {score.item: asdict(score) for score in exhibit({}, *arguments).scores}
+    rows = {row.item: row for row in PUBLISHED if row.exhibit == exhibit.__name__ and row.kind == "number"}
+    pairs = [
+        (item, item.replace(one, other)) for item in rows if one in item and item.replace(one, other) in rows
+    ]
+    statuses = [judge(rows[a], ours[b]).status for pair in pairs for a, b in (pair, pair[::-1])]
+    assert statuses.count("differs") > 0.7 * len(statuses) > 0
+
+
+def test_the_implied_mode_never_sees_the_block_that_it_predicts():
+    def without_table2(published):
+        return implied_mode._Search({row.address: row for row in published}, 2).fitted(without="Table 2")
+
+    def with_nines_in(exhibit):
+        return [replace(row, published="9") if row.exhibit == exhibit else row for row in PUBLISHED]
+
+    assert (
+        without_table2(PUBLISHED)
+        == without_table2(with_nines_in("table2"))
+        != without_table2(with_nines_in("table5"))
+    )
+
+
+def test_simulated_samples_have_the_models_mean_and_the_regression_recovers_a_rule(simulated):
+    rng = np.random.default_rng(0)
+    means = np.array(
+        [sample["yield_5y"].mean() for sample in climbs.simulated_samples(simulated.index, 400, rng)]
+    )
+    assert means.mean() == pytest.approx(solve(MODEL).mean("yield_5y"), abs=4 * means.std() / 20)
+    ruled = simulated.assign(funds_rate=lfilter([0.3], [1, -0.8], simulated["inflation"]))
+    assert next(iter(gap.rate_statistics(ruled).values())) == pytest.approx(0.3)
 
 
 def test_table1_is_in_the_published_units_and_flags_a_short_run(posterior):

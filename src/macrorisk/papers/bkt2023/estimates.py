@@ -67,11 +67,11 @@ def table1(sampled: Posterior, local_modes: Sequence[Mapping[str, Any]]) -> Tabl
             "the policy rate responds more than one for one to inflation", bool(values["q05"]["rho_pi"] > 1)
         ),
         Score(
-            "high demand uncertainty is the less persistent",
+            "high demand uncertainty is less persistent than low demand uncertainty",
             bool(means["stay_demand_high"] < means["stay_demand_low"]),
         ),
         Score(
-            "high supply uncertainty is the more persistent",
+            "high supply uncertainty is more persistent than low supply uncertainty",
             bool(means["stay_supply_high"] > means["stay_supply_low"]),
         ),
     ]

@@ -84,6 +84,10 @@ def figure2(store: DataStore, sample: Mapping[str, str], band: Sequence[int]) ->
     spells = [
         (peak, trough) for peak, trough in style.RECESSIONS if {peak, trough} <= set(series.index.astype(str))
     ]
+    claims = {
+        "slope": "the US yield curve steepens in most recessions",
+        "volatility": "the volatility of US GDP growth rises in most recessions",
+    }
     scores = []
     for name in titles:
         rises = [series.loc[trough, name] > series.loc[peak, name] for peak, trough in spells]
@@ -91,7 +95,7 @@ def figure2(store: DataStore, sample: Mapping[str, str], band: Sequence[int]) ->
             f"It rises from peak to trough in {sum(rises)} of {len(rises)}. Correlation with the cycle: "
             f"{series[name].corr(series['gdp_cycle']):.2f}."
         )
-        scores.append(Score(f"the {name} rises in recessions", bool(2 * sum(rises) > len(rises)), note=note))
+        scores.append(Score(claims[name], bool(2 * sum(rises) > len(rises)), note=note))
     notes = "The cycle is band-passed log GDP per head. The s.d. is over the past 20 quarters."
     return Figure(figure, series, f"{notes} NBER recessions are shaded.", scores)
 

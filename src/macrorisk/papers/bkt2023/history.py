@@ -27,6 +27,7 @@ _TITLES = {
 }
 _INDEX_NAMES = {"cpi": "Consumer price index", "pce": "PCE price index", "gdp": "GDP price index"}
 _GREAT_RECESSION_ENDS = "2009Q2"
+_CLOSE_FIT = 0.8  # The R² that is taken for the article's "very good".
 
 
 def figure3(data: pd.DataFrame, changes: Changes) -> Figure:
@@ -41,12 +42,12 @@ def figure3(data: pd.DataFrame, changes: Changes) -> Figure:
     demand, supply = high.loc[_GREAT_RECESSION_ENDS:].iloc[1:].mean()
     scores = [
         Score(
-            "demand and supply uncertainty move together in the first half",
+            "demand and supply uncertainty move together in the first half of the sample",
             bool(together > 0),
             note=f"Correlation {together:.2f}.",
         ),
         Score(
-            "after the Great Recession demand uncertainty is the higher",
+            "after the Great Recession, high demand uncertainty is likelier than high supply uncertainty",
             bool(demand > supply),
             note=f"Mean probabilities {demand:.2f} and {supply:.2f}.",
         ),
@@ -71,14 +72,19 @@ def figure4(data: pd.DataFrame, changes: Changes) -> Figure:
     scores = [
         Score(
             claim,
-            bool(shares.min() > 0.8),
+            bool(shares.min() > _CLOSE_FIT),
             note=f"Lowest R²: {shares.min():.2f}, {_TITLES[shares.idxmin()]}.",
         )
         for claim, shares in (
-            ("yields and the slope are fitted closely", yields),
-            ("growth, inflation and the funds rate are fitted closely", macro),
+            ("the model fits the yields and their slope closely", yields),
+            ("the model fits real growth rates, inflation and the funds rate closely", macro),
         )
     ]
+    parameters, loose = {**MODEL.parameters, **changes}, macro.index[macro <= _CLOSE_FIT]
+    noise = [parameters.get(f"error_{name}", 0.0) ** 2 / data[name].var() for name in loose]
+    scores.append(
+        Score("the measurement errors rule out a close fit", bool(min(noise, default=0) > 1 - _CLOSE_FIT))
+    )
     tidy = pd.DataFrame({"data": data.stack(), "model": fitted.stack()}).rename_axis(["quarter", "variable"])
     return Figure(
         figure, tidy, "Smoothed values without measurement error. NBER recessions are shaded.", scores
@@ -122,10 +128,12 @@ def figure6(data: pd.DataFrame, changes: Changes, band: Sequence[int]) -> Figure
     opposed, tracking = model["gdp"].corr(model["slope"]), model.corrwith(actual).dropna()
     scores = [
         Score(
-            "uncertainty moves GDP and the slope apart", bool(opposed < 0), note=f"Correlation {opposed:.2f}."
+            "uncertainty moves GDP and the slope of the yield curve in opposite directions",
+            bool(opposed < 0),
+            note=f"Correlation {opposed:.2f}.",
         ),
         Score(
-            "the simulated paths move with the data",
+            "the paths that uncertainty alone produces are positively correlated with the data",
             bool((tracking > 0).all()),
             note=f"Correlations {tracking.min():.2f} to {tracking.max():.2f}.",
         ),

@@ -63,11 +63,13 @@ def figure5(changes: Changes, horizon: int) -> Figure:
     demand_wins = (sd["high-low"] - sd["low-high"]).iloc[:8].mean() > 0
     peaks = sd["low-high"][real[:2]].idxmax()
     findings = {
-        "uncertainty is highest when both volatilities are high": (values[-1] >= values).all(),
+        "uncertainty is highest when both preference and TFP volatility are high": (
+            values[-1] >= values
+        ).all(),
         "preference volatility drives uncertainty about inflation and the funds rate": demand_wins[
             nominal[:2]
         ].all(),
-        "preference volatility drives uncertainty about the slope": demand_wins["slope"],
+        "preference volatility drives uncertainty about the yield curve's slope": demand_wins["slope"],
         "TFP volatility drives uncertainty about real growth": not demand_wins[real].any(),
         "uncertainty about GDP and consumption is hump-shaped under high TFP volatility": peaks.between(
             2, horizon - 1
@@ -102,15 +104,20 @@ def figure7(changes: Changes, horizon: int, draws: Sequence[Changes] = ()) -> Fi
     supply, demand = responses["supply"], responses["demand"]
     premia = ["term_premium", "real_term_premium"]
     findings = {
-        "both uncertainty shocks lower consumption, investment and GDP": all(
+        "both demand and supply uncertainty lower consumption, investment and GDP for two years": all(
             (each[_REAL].iloc[:8] < 0).all(axis=None) for each in (supply, demand)
         ),
-        "both uncertainty shocks raise nominal and real term premia": all(
+        "both demand and supply uncertainty raise nominal and real term premia on impact": all(
             (e.loc[0, premia] > 0).all() for e in (supply, demand)
         ),
-        "supply uncertainty causes the deeper recession": (supply[_REAL].min() < demand[_REAL].min()).all(),
-        "supply uncertainty lowers inflation more": supply["inflation"].min() < demand["inflation"].min(),
-        "demand uncertainty raises the nominal term premium more": demand.loc[0, premia[0]]
+        "supply uncertainty causes a deeper recession than demand uncertainty": (
+            supply[_REAL].min() < demand[_REAL].min()
+        ).all(),
+        "supply uncertainty lowers inflation more than demand uncertainty does": supply["inflation"].min()
+        < demand["inflation"].min(),
+        "demand uncertainty raises the nominal term premium more than supply uncertainty does": demand.loc[
+            0, premia[0]
+        ]
         > supply.loc[0, premia[0]],
     }
     return Figure(figure, data, notes, _scores(findings))
@@ -131,7 +138,7 @@ def figure8(changes: Changes, horizon: int) -> Figure:
     )
     saving, pricing = _MAIN_WEDGES
     findings = {
-        "precautionary savings lower consumption, investment, GDP and inflation": all(
+        "in the first year of high uncertainty, precautionary savings lower real activity and inflation": all(
             (each.loc[[*_REAL, "inflation"], saving] < 0).all() for each in (demand, supply)
         ),
         "under demand uncertainty the pricing bias raises inflation and deepens the recession": (
@@ -157,13 +164,13 @@ def figure9(changes: Changes, horizon: int) -> Figure:
         "the investment risk premium deepens the fall in investment under supply uncertainty": (
             supply[premium].iloc[:4] < 0
         ).all(),
-        "under supply uncertainty the investment risk premium rivals precautionary savings": (
-            supply[premium] <= supply["precautionary savings"]
+        "under supply uncertainty the investment risk premium at times outweighs precautionary savings": (
+            (supply[premium] < supply["precautionary savings"]) & (supply["precautionary savings"] < 0)
         ).any(),
         "the investment risk premium cushions investment under demand uncertainty": (
             demand[premium].iloc[:4] > 0
         ).all(),
-        "the inflation risk premium has small effects": all(
+        "the inflation risk premium adds little to uncertainty's effect on investment": all(
             each["inflation risk premium"].abs().max() < each["total"].abs().max() / 5
             for each in (demand, supply)
         ),
@@ -183,7 +190,9 @@ def figure10(changes: Changes, horizon: int) -> Figure:
     figure, _ = _grid({"Lower TFP growth": growth, "Less patience": patience})
     findings = {
         "capital hedges preference shocks": patience.loc[0, "M"] * patience.loc[0, "investment_return"] > 0,
-        "capital is exposed to TFP shocks": growth.loc[0, "M"] * growth.loc[0, "investment_return"] < 0,
+        "capital loses value when a TFP shock raises marginal utility": growth.loc[0, "M"]
+        * growth.loc[0, "investment_return"]
+        < 0,
         "preference shocks move inflation far more than TFP shocks": patience["inflation"].abs().sum()
         > 3 * growth["inflation"].abs().sum(),
     }
@@ -209,15 +218,21 @@ def figure11(changes: Changes, horizon: int) -> Figure:
     response.insert(1, "wealth_ratio", response["discount"] / (1 - {**MODEL.parameters, **changes}["beta"]))
     impact = response.loc[0]
     findings = {
-        "less patience raises marginal utility, inflation and the real rate": impact["M"] > 0
-        and (response[["inflation", "real_rate"]].iloc[8:20] > 0).all(axis=None),
+        "a fall in patience raises marginal utility, and inflation for five years": impact["M"] > 0
+        and (response["inflation"].iloc[:20] > 0).all(),
         "after a fall in patience nominal bonds lose more than real bonds": impact["nominal_price_20"]
         < impact["real_price_20"]
         < 0,
     }
+    lower = np.flatnonzero(response["real_rate"].iloc[:20] <= 0)
+    rate = Score(
+        "a fall in patience raises the real rate throughout the next five years",
+        not len(lower),
+        note=f"It is lower in quarters {', '.join(map(str, lower))}." if len(lower) else "",
+    )
     notes = "Responses to a fall in patience of one s.d., averaged over regimes."
     return Figure(
-        _grid({"": response})[0], _tidy({"preference": response}, "shock"), notes, _scores(findings)
+        _grid({"": response})[0], _tidy({"preference": response}, "shock"), notes, [*_scores(findings), rate]
     )
 
 

@@ -33,11 +33,13 @@ def table2(changes: Changes) -> Table:
     inflation = premia.loc["inflation risk premium"]
     real = premia.loc["real term premium"]
     findings = {
-        "both kinds of uncertainty raise the nominal term premium": premia.iloc[0].idxmin() == "low-low"
+        "both demand and supply uncertainty raise the nominal term premium": premia.iloc[0].idxmin()
+        == "low-low"
         and premia.iloc[0].idxmax() == "high-high",
         "demand uncertainty drives the inflation risk premium": inflation["high-low"] - inflation["low-low"]
         > 3 * abs(inflation["low-high"] - inflation["low-low"]),
-        "supply uncertainty raises the real term premium more": real["low-high"] > real["high-low"],
+        "supply uncertainty raises the real term premium more than demand uncertainty does": real["low-high"]
+        > real["high-low"],
     }
     headings = [(f"Preference {name.split('-')[0]}", f"TFP {name.split('-')[1]}") for name in premia]
     return Table(
@@ -109,10 +111,10 @@ def table4(changes: Changes, settings: Mapping[str, Any], seed: int) -> Table:
     )
     real = medians.loc[["GDP", "Investment", "Consumption"]]
     findings = {
-        "with log utility uncertainty hardly matters": (
+        "with log utility, uncertainty hardly matters for business cycles": (
             medians["log utility"] < medians["benchmark"] / 10
         ).all(),
-        "flexible prices reduce the real effects of uncertainty": (
+        "more flexible prices reduce the real effects of uncertainty": (
             real["flexible"] < real["benchmark"]
         ).all(),
     }
@@ -134,11 +136,15 @@ def table5(changes: Changes) -> Table:
     curves = statistics.yield_curves(changes)
     nominal, real = curves.loc["nominal"], curves.loc["real"]
     findings = {
-        "the nominal and the real curve slope up": (curves["total slope"] > 0).all(),
-        "risk, not liquidity, makes most of the slope": nominal["risk"] > nominal["liquidity"],
-        "preference shocks matter more for the nominal slope": nominal["only preference"]
+        "the nominal and the real yield curve slope up on average": (curves["total slope"] > 0).all(),
+        "risk, not liquidity, makes most of the nominal yield curve's slope": nominal["risk"]
+        > nominal["liquidity"],
+        "preference shocks steepen the nominal yield curve more than TFP shocks do": nominal[
+            "only preference"
+        ]
         > nominal["only technology"],
-        "technology shocks matter more for the real slope": real["only technology"] > real["only preference"],
+        "TFP shocks steepen the real yield curve more than preference shocks do": real["only technology"]
+        > real["only preference"],
     }
     headings = [
         ("Yield", name) if name[0].isdigit() else ("Slope", name.removesuffix(" slope").capitalize())
