@@ -94,7 +94,7 @@ smoke:
   model: {quarters: 2000, replications: 2}
   accuracy: {quarters: 200}
   bootstrap_jobs: 2
-  estimation: {quarters: 1000, max_iterations: 1, held: [sigma]}
+  estimation: {quarters: 1000, max_iterations: 1}
 paper:
   var: {paths: 500}
   model: {quarters: 10000, replications: 40, states: 250}

@@ -105,7 +105,11 @@ def test_simulated_samples_have_the_models_mean_and_the_regression_recovers_a_ru
 
 
 def test_table1_is_in_the_published_units_and_flags_a_short_run(posterior):
-    mode = {"log_posterior": 0.0, "parameters": dict(zip(PARAMETER_PRIORS, MEANS, strict=True))}
+    mode = {
+        "start": "posterior",
+        "log_posterior": 0.0,
+        "parameters": dict(zip(PARAMETER_PRIORS, MEANS, strict=True)),
+    }
     scores = {score.item: score for score in estimates.table1(posterior, [mode]).scores}
     rows = [row for row in PUBLISHED if row.exhibit == "table1" and row.kind != "input"]
     assert all(scores[row.item].uninformative for row in rows)
@@ -113,6 +117,17 @@ def test_table1_is_in_the_published_units_and_flags_a_short_run(posterior):
     assert len(means) == len(PARAMETER_PRIORS)
     for row in means:
         assert scores[row.item].value == pytest.approx(float(row.published), rel=1e-3), row.item
+
+
+@pytest.mark.parametrize(("height", "missed"), [(3.0, False), (30.0, True)])
+def test_table1_says_so_if_a_climb_finds_a_far_higher_peak_than_the_sampler(posterior, height, missed):
+    own = {
+        "start": "posterior",
+        "log_posterior": 0.0,
+        "parameters": dict(zip(PARAMETER_PRIORS, MEANS, strict=True)),
+    }
+    table = estimates.table1(posterior, [own, own | {"start": "prior1", "log_posterior": height}])
+    assert {"missed a peak" in score.uninformative for score in table.scores} == {missed}
 
 
 def test_figure7_has_bands_around_the_median_given_draws(posterior):

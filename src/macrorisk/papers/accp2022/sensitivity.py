@@ -1,6 +1,7 @@
 """What the VAR's troughs and the conditional estimates owe to readings of the paper. Neither is in it."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -58,7 +59,8 @@ def estimates(
     seed: int,
 ) -> Table:
     """Repeat the conditional search under other settings, and with each held parameter moved either way."""
-    rows, scores = {}, []
+    rows: dict[tuple[str, str], dict[str, float]] = {}
+    scores = []
     for specification, account in accounts.items():
         best = best_search(account, "conditional")["parameters"]
         problem = Problem(found, settings, specification, seed)
@@ -90,18 +92,17 @@ def estimates(
     notes = (
         "Not in the paper. Where the conditional search ends from Table 3's estimates, and the trough of "
         "output there in each state, in percent. The objective counts as flat in a held parameter if moving "
-        f"that by {_MOVE:.0%} either way raises its minimum by less than {_FLAT:.0%}. A blank row has no "
-        "solution at its start."
+        f"that by {_MOVE:.0%} either way raises its minimum by less than {_FLAT:.0%}. Blanks mean that "
+        "the solver fails at the search's start, or at its end if begun afresh."
     )
     tidy = wide.rename_axis(["specification", "case"]).reset_index()
     return Table(tidy, wide.rename_axis(["panel", None]), 2, notes, scores)
 
 
 def _end(problem: Problem, start: Mapping[str, float]) -> dict[str, float]:
-    try:
+    end = {"objective": np.nan}
+    with suppress(NoEquilibriumError):
         search = problem.search(start, "conditional")
-    except NoEquilibriumError:
-        return {"objective": np.nan}
-    recession, expansion = problem.output_troughs(search.parameters)
-    shown = {name: search.parameters[name] for name in _SHOWN}
-    return {"objective": search.objective, **shown, "recession": recession, "expansion": expansion}
+        end = {"objective": search.objective} | {name: search.parameters[name] for name in _SHOWN}
+        end |= zip(("recession", "expansion"), problem.output_troughs(search.parameters), strict=True)
+    return end

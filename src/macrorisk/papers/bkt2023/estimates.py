@@ -13,6 +13,7 @@ from macrorisk.papers.bkt2023.statistics import solved
 from macrorisk.reporting.exhibits import Score, Table
 
 _STATISTICS = {"mean": "Mean", "q05": "5%", "q95": "95%"}
+_MISSED_PEAK = 10  # Log points. A narrow peak can be a few higher than a wide one and still hold little mass.
 _PANELS = {
     "sigma_": "S.d. of shocks",
     "stay_": "Regime persistence",
@@ -30,8 +31,8 @@ def posterior_means(posterior: Posterior) -> pd.DataFrame:
 def table1(sampled: Posterior, local_modes: Sequence[Mapping[str, Any]]) -> Table:
     posterior = _in_published_units(sampled)
     priors = {**PARAMETER_PRIORS, **{name: prior.distribution for name, prior in MOMENT_PRIORS.items()}}
-    mode = max(local_modes, key=lambda each: each["log_posterior"])["parameters"]
-    mode = {**mode, **dict(zip(MOMENT_PRIORS, _moments(mode), strict=True))}
+    own = next(each for each in local_modes if each["start"] == "posterior")
+    mode = {**own["parameters"], **dict(zip(MOMENT_PRIORS, _moments(own["parameters"]), strict=True))}
     scales = np.array([_scale(name) for name in priors])
     tidy = posterior.summary().assign(
         mode=scales * [mode[name] for name in priors],
@@ -75,18 +76,26 @@ def table1(sampled: Posterior, local_modes: Sequence[Mapping[str, Any]]) -> Tabl
             bool(means["stay_supply_high"] > means["stay_supply_low"]),
         ),
     ]
-    if not posterior.converged:
-        scores = [replace(score, uninformative=posterior.verdict()) for score in scores]
-    notes = f"{posterior.verdict()} {sampled.effort()} The mode is the highest that the searches found."
-    return Table(tidy, display, digits=4, notes=notes, scores=scores)
+    doubts = [] if posterior.converged else [posterior.verdict()]
+    missed = max(each["log_posterior"] for each in local_modes) - own["log_posterior"]
+    warning = f"The sampler missed a peak that is {missed:.0f} log points higher." * (missed > _MISSED_PEAK)
+    scores = [replace(score, uninformative=" ".join([*doubts, warning]).strip()) for score in scores]
+    notes = (
+        f"{posterior.verdict()} {sampled.effort()} The sampler starts from the priors. The mode ends a "
+        f"climb from the posterior means. {warning}"
+    )
+    return Table(tidy, display, digits=4, notes=notes.strip(), scores=scores)
 
 
 def modes(local_modes: Sequence[Mapping[str, Any]]) -> Table:
-    shown = ["gamma", "h", "rho_beta", "rho_x", "phi_I", "rho_pi"]
+    shown = ["gamma", "h", "rho_beta", "rho_x", "phi_I", "rho_pi", "rho_Upsilon"]
     tidy = pd.DataFrame([{**mode, **mode["parameters"]} for mode in local_modes]).drop(columns="parameters")
     display = tidy.set_index("start")[["log_posterior", "converged", "evaluations", *shown]]
     display = display.assign(converged=display["converged"].map({True: "yes", False: "no"}))
-    notes = "Not in the article. Where BFGS ends from the published means and from draws from the prior."
+    notes = (
+        "Not in the article. Where BFGS ends from the posterior means, from those with hardly any error in "
+        "the price of investment, from the published means, and from draws from the prior."
+    )
     return Table(tidy, display.rename(columns={"log_posterior": "log posterior"}), digits=2, notes=notes)
 
 

@@ -53,15 +53,18 @@ def table(
     for exhibit, found in others.items():
         named = (replace(score, item=f"{exhibit}: {score.item}") for score in found)
         scores += [score for score in named if score.item not in cells.index]
+    headings = {"means": "Posterior means", "fitted": "Fitted to all", "left_out": "Block left out"}
+    gaps = 100 * cells[list(headings)].div(cells["published"], axis=0).sub(1).abs()
+    most = gaps.median()
+    claim = "most numbers are over 10% off at the means, and within 10% when left out"
+    scores.append(Score(claim, bool(most["left_out"] < 10 < most["means"])))
     if estimated:
         scores = [
             replace(score, uninformative="the exhibits are not at the published means.") for score in scores
         ]
 
-    headings = {"means": "Posterior means", "fitted": "Fitted to all", "left_out": "Block left out"}
-    gaps = 100 * cells[list(headings)].div(cells["published"], axis=0).sub(1).abs()
     display = gaps.groupby(cells["block"], sort=False).median()
-    display.loc["All"] = gaps.median()
+    display.loc["All"] = most
     notes = (
         "Not in the article, whose numbers are inputs here. Median gaps from them, in percent: at Table 1's "
         "means, at the point inside its intervals that fits all these numbers best, and at the point that "
