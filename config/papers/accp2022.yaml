@@ -51,6 +51,7 @@ laptop:
   two_period: {theta: 6, phi_P: 163, beta: 0.994, spreads: [0, 0.1, 0.15]}
   accuracy: {quarters: 10000}
   bootstrap_jobs: 16
+  held_factors: [0.75, 1.25] # The published standard errors are 0.6% to 15% of these parameters.
   estimation:
     quarters: 10000
     blur: 0.1
@@ -94,6 +95,7 @@ smoke:
   model: {quarters: 2000, replications: 2}
   accuracy: {quarters: 200}
   bootstrap_jobs: 2
+  held_factors: []
   estimation: {quarters: 1000, max_iterations: 1}
 paper:
   var: {paths: 500}

@@ -371,6 +371,7 @@ rule accp2022_table_sensitivity:
         mem_mb=2000,
     params:
         estimator=ACCP["estimation"],
+        factors=ACCP["held_factors"],
         estimation=True,
     script:
         "../scripts/accp2022/table_sensitivity.py"

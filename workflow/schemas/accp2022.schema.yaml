@@ -91,6 +91,10 @@ properties:
     type: object
     properties: {quarters: *quarters}
   bootstrap_jobs: {type: integer, minimum: 2, description: Resampled data sets on which the model is estimated.}
+  held_factors:
+    description: Multiples of each held parameter at which table-sensitivity repeats the search.
+    type: array
+    items: {type: number, exclusiveMinimum: 0}
   estimation:
     type: object
     properties:

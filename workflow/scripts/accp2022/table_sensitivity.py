@@ -4,4 +4,6 @@ from macrorisk.pipeline.running import start
 
 job = start(snakemake)
 accounts = {name: job.load(name) for name in SPECIFICATIONS}
-job.save(estimates(job.load("evidence"), job.settings["estimator"], accounts, job.seed))
+job.save(
+    estimates(job.load("evidence"), job.settings["estimator"], accounts, job.settings["factors"], job.seed)
+)

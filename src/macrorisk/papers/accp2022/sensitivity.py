@@ -1,6 +1,6 @@
 """What the VAR's troughs and the conditional estimates owe to readings of the paper. Neither is in it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -15,8 +15,7 @@ from macrorisk.papers.accp2022.plots import STATE_LABELS, title_of
 from macrorisk.reporting.exhibits import Score, Table
 from macrorisk.seeds import seed_for
 
-_MOVE = 0.25  # Of a held parameter's value. The published standard errors are 0.6% to 15% of it.
-_FLAT = 0.05  # Of the objective. Other random numbers move its minimum by about as much.
+_FLAT = 0.05  # Of the objective: under a third of what the free search gains on the conditional one.
 _SHOWN = ["b", "phi_K", "phi_P", "theta_ss", "zeta_Pi"]
 _TROUGHS = ("output", "investment", "hours")
 
@@ -56,9 +55,10 @@ def estimates(
     found: Mapping[str, np.ndarray],
     settings: Mapping[str, Any],
     accounts: Mapping[str, Mapping[str, Any]],
+    factors: Sequence[float],
     seed: int,
 ) -> Table:
-    """Repeat the conditional search under other settings, and with each held parameter moved either way."""
+    """Repeat the conditional search under other settings, and with each held parameter times ``factors``."""
     rows: dict[tuple[str, str], dict[str, float]] = {}
     scores = []
     for specification, account in accounts.items():
@@ -78,22 +78,23 @@ def estimates(
         }
         for name in settings["held"]:
             moved = {
-                f"{name} × {factor}": _end(problem, best | {name: factor * best[name]})
-                for factor in (1 - _MOVE, 1 + _MOVE)
+                f"{name} × {factor}": _end(problem, best | {name: factor * best[name]}) for factor in factors
             }
             rises = (
                 np.array([end["objective"] for end in moved.values()]) / ends["As in Table 3"]["objective"]
                 - 1
             )
-            scores.append(Score(f"{specification} objective is flat in {name}", bool((rises < _FLAT).all())))
+            scores.append(
+                Score(f"{specification} objective is flat in {name}", bool(factors and rises.max() < _FLAT))
+            )
             ends |= moved
         rows |= {(specification.capitalize(), case): end for case, end in ends.items()}
     wide = pd.DataFrame.from_dict(rows, orient="index")
     notes = (
         "Not in the paper. Where the conditional search ends from Table 3's estimates, and the trough of "
-        "output there in each state, in percent. The objective counts as flat in a held parameter if moving "
-        f"that by {_MOVE:.0%} either way raises its minimum by less than {_FLAT:.0%}. Blanks mean that "
-        "the solver fails at the search's start, or at its end if begun afresh."
+        "output there in each state, in percent. The objective counts as flat in a held parameter if no move "
+        f"shown raises its minimum by {_FLAT:.0%}. Blanks mean that the solver fails at the search's start, "
+        "or at its end if begun afresh."
     )
     tidy = wide.rename_axis(["specification", "case"]).reset_index()
     return Table(tidy, wide.rename_axis(["panel", None]), 2, notes, scores)
