@@ -9,7 +9,7 @@ verdict:
       "figure7: both demand and supply uncertainty lower consumption, investment and GDP for two years": match
       "figure7: both demand and supply uncertainty raise nominal and real term premia on impact": match
       "figure7: supply uncertainty causes a deeper recession than demand uncertainty": match
-      "table3: Inflation markup": fitted
+      "table3: Slope markup": fitted
   - says: >-
       Most numbers of Tables 2 to 5 differ, since the article computes them at a mode that it does not print; a
       mode inferred from some of them predicts most of the others, which suggests that the model is the authors'

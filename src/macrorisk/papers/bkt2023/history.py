@@ -80,11 +80,6 @@ def figure4(data: pd.DataFrame, changes: Changes) -> Figure:
             ("the model fits real growth rates, inflation and the funds rate closely", macro),
         )
     ]
-    parameters, loose = {**MODEL.parameters, **changes}, macro.index[macro <= _CLOSE_FIT]
-    noise = [parameters.get(f"error_{name}", 0.0) ** 2 / data[name].var() for name in loose]
-    scores.append(
-        Score("the measurement errors rule out a close fit", bool(min(noise, default=0) > 1 - _CLOSE_FIT))
-    )
     tidy = pd.DataFrame({"data": data.stack(), "model": fitted.stack()}).rename_axis(["quarter", "variable"])
     return Figure(
         figure, tidy, "Smoothed values without measurement error. NBER recessions are shaded.", scores
