@@ -20,7 +20,7 @@ from macrorisk.errors import DataError, unknown_name
 SUFFIXES = (".mat", ".m")
 _MOST_NUMBERS = 10_000_000  # In one array, which a compressed file could hold in a few bytes.
 _NAME = r"[A-Za-z]\w*"
-_SKIPPED = re.compile(r"^\s*%\{\s*$(?s:.*?)^\s*%\}\s*$|[%#].*", re.MULTILINE)
+_SKIPPED = re.compile(r"^[ \t]*%\{[ \t]*$(?s:.*?)(?:^[ \t]*%\}[ \t]*$|\Z)|[%#].*", re.MULTILINE)
 _STATEMENT = re.compile(r"(?:\[[^\]]*\]?|\{[^}]*\}?|\([^)]*\)?|\.\.\..*\n|[^;,\n])++")
 _LITERAL = re.compile(rf"({_NAME})\s*=\s*(?:\.\.\.\s*)?\[([^\[\]]*)\]\s*(\.?')?")
 _PART = re.compile(

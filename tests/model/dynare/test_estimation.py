@@ -32,7 +32,9 @@ def test_each_kind_of_data_file_with_its_sample(files, capsys, kind):
     if kind == "mat":
         savemat(files.folder / "series.mat", {"x": X, "note": "text"})
     elif kind == "m":
-        files.write("% The data\nx = [ ...\n" + "\n".join(map(str, X)) + "\n];\nother = [1, 2]';", "series.m")
+        files.write(
+            "%{\nThe data\n%}\nx = [ ...\n" + "\n".join(map(str, X)) + "\n];\nother = [1, 2]';", "series.m"
+        )
     elif kind == "matrix.m":
         files.write("all = [" + ";".join(f"NaN {x}" for x in X) + "]; x = all(:, 2);", "series.m")
     elif kind == "csv":

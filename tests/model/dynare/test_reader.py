@@ -115,6 +115,7 @@ def test_shocks_blocks_add_up_and_keep_covariances(files):
         ("verbatim;\nk = 0.7;\nend;\nrho = k;", 0.7),
         ("k = fzero(@f, 1);\nrho = k;\nrho = 0.4;", 0.4),
         ("k = 1; rho = 0.9;", 0.5),
+        pytest.param("plot(" + " " * 19000 + "k)", 0.5, id="spaces"),
         ("stoch_simul;\nrho = 0.9;\nload other", 0.5),
     ],
 )

@@ -53,7 +53,7 @@ class Matlab:
         return False not in states and next((state for state in states if isinstance(state, Unknown)), True)
 
     def read(self, line: Statement) -> None:
-        for text in self._statements(line.text):
+        for text in self._statements(" ".join(line.text.split())):
             word = line._replace(text=text).word
             if not self._follow_blocks(word, text, line.place) and self.runs:
                 self._carry_out(text, line.place)
