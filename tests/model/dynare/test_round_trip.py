@@ -7,6 +7,7 @@ import pytest
 
 import macrorisk as mr
 from macrorisk.cli.main import main
+from macrorisk.errors import ModelError
 from macrorisk.estimation.dynare_priors import Shifted, Weibull
 from macrorisk.model.dynare import dynare_names, export
 
@@ -66,6 +67,12 @@ def test_the_examples_make_the_round_trip(files):
         again = files.load(export(model))
         assert again.priors == model.priors
         assert_same_responses(files, model, again, dynare_names(model), "occbin", [-4])
+
+
+def test_a_bound_with_an_undefined_argument_is_refused(files):
+    model = files.load(files.ar.replace("2*x", "min(1, (x - 2)^EXPECTATION(1)(1))*x"))
+    with pytest.raises(ModelError, match="undefined in the steady state"):
+        export(model)
 
 
 def test_what_dynare_cannot_say_is_pointed_out():

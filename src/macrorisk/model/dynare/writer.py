@@ -215,9 +215,17 @@ class _Writer:
         )
         gap = gap.xreplace({symbol(name): se.RealDouble(value) for name, value in self.values.items()})
         while inner := bounds_in(gap):
-            gap = gap.xreplace({inner[-1]: inner[-1].args[float(margin(inner[-1])) > 0]})
+            gap = gap.xreplace({inner[-1]: inner[-1].args[self._is_positive(margin(inner[-1]), call)]})
         first, second = call.args
-        return (second, first) if float(gap) > 0 else (first, second)
+        return (second, first) if self._is_positive(gap, call) else (first, second)
+
+    def _is_positive(self, gap: Expr, call: Expr) -> bool:
+        try:
+            return float(gap) > 0
+        except (RuntimeError, TypeError):  # It is complex or infinite.
+            raise ModelError(
+                f"model {self.model.name!r}: an argument of {call} is undefined in the steady state."
+            ) from None
 
     def _decided(self, expr: Expr) -> Expr:
         """``expr`` without its choices between branches, which the parameters have decided."""
