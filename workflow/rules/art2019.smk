@@ -285,6 +285,8 @@ rule art2019_particle_checks:
     wildcard_constraints:
         **ART_WILDCARDS,
         estimator=r"pf\d+",
+    # The longest jobs of the study should not come last.
+    priority: 1
     conda:
         ENVIRONMENT
     threads: ART_CLUSTER["estimation_threads"]
