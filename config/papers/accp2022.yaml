@@ -50,7 +50,7 @@ laptop:
   policy: {size: 4.2, zeta_dY: 0.5, recession: [0, 1]}
   two_period: {theta: 6, phi_P: 163, beta: 0.994, spreads: [0, 0.1, 0.15]}
   accuracy: {quarters: 10000}
-  bootstrap_jobs: 16
+  bootstrap_jobs: 32 # With 16, a standard error twice the published one is too noisy to score.
   held_factors: [0.75, 1.25] # The published standard errors are 0.6% to 15% of these parameters.
   estimation:
     quarters: 10000
