@@ -99,6 +99,20 @@ def test_a_checkpoint_serves_only_the_same_model_data_and_settings(change, tmp_p
         assert estimate(**same | change).details["resumed"] == 0
 
 
+def test_a_checkpoint_takes_the_settings_that_only_the_kalman_filter_has(tmp_path):
+    model = replace(MODEL, prefilter=True, presample=2)
+    assert (
+        estimate(model, DATA, max_evaluations=100, checkpoint=tmp_path / "c.npz").details["evaluations"] > 0
+    )
+
+
+@pytest.mark.parametrize(("standardized", "surrogate"), [("", "linear"), ("x", "coarse")])
+def test_a_particle_filter_starts_on_the_linear_model_if_that_can_measure(standardized, surrogate):
+    model = replace(MODEL, standardized=standardized)
+    posterior = estimate(model, DATA, **PARTICLE, sampler="smc", max_evaluations=50)
+    assert posterior.details["surrogate"] == surrogate
+
+
 def test_the_fixed_values_go_with_the_estimates_also_after_loading(tmp_path):
     posterior = estimate(MODEL, DATA, fixed={"sigma": 3, "mu": 0.5}, effective_draws=20)
     posterior.save(tmp_path / "draws.nc")

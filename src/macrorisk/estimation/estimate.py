@@ -15,6 +15,7 @@ import pandas as pd
 
 from macrorisk import filters as filtering
 from macrorisk.code_hash import SourceTree
+from macrorisk.data.user_tables import checked_observables
 from macrorisk.errors import FilterError, InputError, NoEquilibriumError
 from macrorisk.estimation.checkpoint import Checkpoint
 from macrorisk.estimation.joint_prior import JointPrior
@@ -23,9 +24,9 @@ from macrorisk.estimation.priors import MomentPrior, Prior
 from macrorisk.estimation.samplers import check_options, chosen_sampler
 from macrorisk.estimation.samplers.options import SamplingOptions
 from macrorisk.estimation.sampling import sample_posterior, sample_surrogate
-from macrorisk.estimation.surrogates import Method, cheap_likelihood, cheap_method, default_surrogate
+from macrorisk.estimation.surrogates import Method, cheap_likelihood, cheap_method, has_linear_likelihood
 from macrorisk.estimation.workers import LogLikelihood, failing_together
-from macrorisk.filters.measurement import Measurement, MeasurementError
+from macrorisk.filters.measurement import MeasurementError
 from macrorisk.filters.options import solver_options
 from macrorisk.filters.particle import DegeneracyWarning
 from macrorisk.model.declaration import Model
@@ -81,8 +82,12 @@ def estimate(
     name = surrogate if isinstance(surrogate, str) else None
     if isinstance(surrogate, Posterior):
         guide = surrogate
-    elif surrogate and name is None:
-        name = default_surrogate(model, filter, sampler)
+    elif surrogate and name is None and filter == "particle":
+        name = (
+            "linear"
+            if sampler == "smc" and has_linear_likelihood(model, data, measurement_error)
+            else "coarse"
+        )
     mpi = sampling.get("mpi", False)
 
     def over_estimated(method: Method, cheap: bool = False) -> LogLikelihood:
@@ -201,7 +206,8 @@ def _key(model: Model, data: pd.DataFrame, calibrated: np.ndarray, setup: tuple[
     text = repr(
         (model.fingerprint, model.solver, hints, more_hints, moments, setup, SourceTree().digest(__name__))
     )
-    numbers = calibrated.tobytes() + Measurement(model, data).values.tobytes()
+    names = list(model.observables)
+    numbers = calibrated.tobytes() + checked_observables(data, names)[names].to_numpy().tobytes()
     return hashlib.sha256(text.encode() + numbers).hexdigest()
 
 

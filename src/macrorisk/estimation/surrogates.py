@@ -7,13 +7,14 @@ import copy
 import math
 import warnings
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from macrorisk import filters as filtering
-from macrorisk.errors import InputError, unknown_name
-from macrorisk.filters.linear_measurement import ApproximationWarning, observed_rows
+from macrorisk.errors import FilterError, InputError, MacroriskError, NoEquilibriumError, unknown_name
+from macrorisk.filters.linear_measurement import ApproximationWarning
 from macrorisk.filters.measurement import MeasurementError
 from macrorisk.filters.options import PARTICLES
 from macrorisk.model.declaration import Model
@@ -35,15 +36,17 @@ class Method(NamedTuple):
     options: Mapping[str, Any]
 
 
-def default_surrogate(model: Model, filter: str, sampler: str) -> str | None:
-    """For a particle filter, the linear model if SMC can correct it and it measures every observable."""
-    if filter != "particle":
-        return None
+_LINEAR = Method("kalman", "linear", {})
+
+
+def has_linear_likelihood(model: Model, data: pd.DataFrame, error: MeasurementError) -> bool:
+    """Whether the Kalman filter takes this model and data. It cannot measure a conditional s.d., for one."""
     try:
-        observed_rows(model)
-    except InputError:
-        return "coarse"
-    return "linear" if sampler == "smc" else "coarse"
+        with warnings.catch_warnings(action="ignore"), suppress(NoEquilibriumError, FilterError):
+            cheap_likelihood(model, data, _LINEAR, error)(model.parameter_vector(), 0)
+    except MacroriskError:
+        return False
+    return True
 
 
 def cheap_method(name: str, model: Model, exact: Method) -> Method:
@@ -51,7 +54,7 @@ def cheap_method(name: str, model: Model, exact: Method) -> Method:
     if name not in SURROGATES:
         raise InputError(unknown_name("surrogate", name, SURROGATES))
     if name == "linear":
-        return Method("kalman", "linear", {})
+        return _LINEAR
     if exact.filter != "particle":
         raise InputError(f"the surrogate {name!r} is for the particle filter, not the {exact.filter} filter.")
     particles = exact.options.get("particles", PARTICLES)

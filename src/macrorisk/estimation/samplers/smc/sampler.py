@@ -45,6 +45,7 @@ _KEPT_PER_EFFECTIVE_DRAW = 3  # Up to twice as many. Thinning to three loses 4% 
 _SHORTEST_CHAIN = 10  # Each half must have autocorrelations to measure.
 _FIRST_ROUND = 16  # Steps: one for each effective draw, which no move can beat.
 _GROWTH = (0.25, 1.0)  # The range of a round's length, as a share of all before it.
+_MOST_STEPS_HELD = 100  # Of each particle in a stage, for the check of memory.
 _MORE_PARTICLES = 3  # The factor for each new attempt.
 
 
@@ -80,37 +81,41 @@ class SequentialMonteCarlo:
         if start is not None and len(start) < self.runs:
             raise InputError(f"{self.runs} independent runs cannot start from a posterior of {len(start)}.")
         effort = self._effort(exact.prior.size, bridging=start is not None)
-        chains = FOLDS * int(
-            np.clip(effort.effective_draws / self.runs / _EFFECTIVE_PER_CHAIN, *_CHAINS) / FOLDS + 0.5
-        )
+        chains, kept = self._final_shape(effort)
+        exact.require_room(self.runs * max(2 * kept * chains, _MOST_STEPS_HELD * effort.population))
+        guides = [None] * self.runs if start is None else np.array_split(start, self.runs)
+        history: dict[str, Any] = {"attempts": 1}
+        while True:
+            before = exact.points_evaluated
+            budget = int(_TEMPERING_SHARE * (effort.max_evaluations - before) / self.runs)
+            runs = []
+            for number, (stream, guide) in enumerate(zip(rng.spawn(self.runs), guides, strict=True), start=1):
+                exact.progress.prefix = f"run {number} of {self.runs}, "
+                runs.append(_temper(exact, stream, guide, effort, budget))
+            exact.progress.prefix = ""
+            tempering = exact.points_evaluated - before
+            history |= _described(runs) | {
+                "population": effort.population,
+                "tempering_evaluations": tempering,
+            }
+            stages = [FinalStage(mover, tempered.particles, chains, kept) for mover, tempered in runs]
+            draws, details, apart = _draw(exact, stages, chains, effort, history)
+            next_cost = exact.points_evaluated - before + (_MORE_PARTICLES - 1) * tempering
+            if not apart or exact.points_evaluated + next_cost > effort.max_evaluations:
+                return draws, details
+            # New runs must find at least the mass that these surely found, or agreement would be luck.
+            found = [value - 3 * se for value, se in details["marginal_likelihoods"] if math.isfinite(se)]
+            found.append(history.get("abandoned_marginal_likelihood", -math.inf))
+            history |= {"attempts": history["attempts"] + 1, "abandoned_marginal_likelihood": max(found)}
+            effort = effort._replace(population=_MORE_PARTICLES * effort.population)
+
+    def _final_shape(self, effort: Effort) -> tuple[int, int]:
+        """The chains in each run's final stage, as many in each fold, and the states that each keeps."""
+        wanted = np.clip(effort.effective_draws / self.runs / _EFFECTIVE_PER_CHAIN, *_CHAINS)
+        chains = FOLDS * int(wanted / FOLDS + 0.5)
         stored = _KEPT_PER_EFFECTIVE_DRAW * max(effort.effective_draws, FEWEST_EFFECTIVE_DRAWS)
         kept = max(math.ceil(stored / self.runs / chains), _SHORTEST_CHAIN)
-        exact.require_room(self.runs * max(2 * kept * chains, 100 * effort.population))
-        chains = min(chains, max(effort.max_evaluations // self.runs // _BUDGET_PER_PARTICLE, 1))
-        guides = [None] * self.runs if start is None else np.array_split(start, self.runs)
-        history: dict[str, Any] = {"attempts": 0}
-        while True:
-            spent = exact.points_evaluated
-            budget = int(_TEMPERING_SHARE * (effort.max_evaluations - spent) / self.runs)
-            stages, outcomes = [], []
-            for run, (stream, guide) in enumerate(zip(rng.spawn(self.runs), guides, strict=True), start=1):
-                exact.progress.prefix = f"run {run} of {self.runs}, "
-                mover, tempered = _temper(exact, stream, guide, effort, budget)
-                stages.append(FinalStage(mover, tempered.particles, chains, kept))
-                outcomes.append((tempered, mover.base is not None))
-            exact.progress.prefix = ""
-            history |= _described(outcomes) | {"attempts": history["attempts"] + 1}
-            history["population"] = effort.population
-            cost = history["tempering_evaluations"] = exact.points_evaluated - spent
-            draws, details, apart = _draw(exact, stages, chains, effort, history)
-            cost = _MORE_PARTICLES * cost + (exact.points_evaluated - spent - cost)
-            if not apart or exact.points_evaluated + cost > effort.max_evaluations:
-                return draws, details
-            effort = effort._replace(population=_MORE_PARTICLES * effort.population)
-            found = [value - 3 * se for value, se in details["marginal_likelihoods"] if math.isfinite(se)]
-            history["abandoned_marginal_likelihood"] = max(
-                [*found, history.get("abandoned_marginal_likelihood", -math.inf)]
-            )
+        return min(chains, max(effort.max_evaluations // self.runs // _BUDGET_PER_PARTICLE, 1)), kept
 
     def _effort(self, size: int, bridging: bool) -> Effort:
         usual = BRIDGE if bridging else LEAN if self.costly else THOROUGH
@@ -140,12 +145,12 @@ def _temper(
     return mover, temper(mover, effort.population, effort.fewest_steps, budget)
 
 
-def _described(outcomes: list[tuple[Tempered, bool]]) -> dict[str, Any]:
-    shares = [tempered.solved_share for tempered, bridged in outcomes if not bridged]
+def _described(runs: list[tuple[Mover, Tempered]]) -> dict[str, Any]:
+    shares = [tempered.solved_share for mover, tempered in runs if mover.base is None]
     return {
         "method": "tempered SMC" if shares else "SMC from a surrogate's posterior",
-        "stages": [tempered.stages for tempered, _ in outcomes],
-        "hurried": any(tempered.hurried for tempered, _ in outcomes),
+        "stages": [tempered.stages for _, tempered in runs],
+        "hurried": any(tempered.hurried for _, tempered in runs),
         "prior_share_with_likelihood": float(np.mean(shares)) if shares else None,
     }
 
