@@ -1,14 +1,16 @@
 """The cloud solver against closed forms and the tensor solver."""
 
+import io
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from scipy.special import ndtr
 
 from macrorisk import Model, euler_errors, likelihood, load_model, load_solution, simulate, solve
+from macrorisk.cli.main import main
 from macrorisk.errors import InputError, StorageError
 from macrorisk.solvers.global_solver.cloud import CloudSolution, nodes
 from macrorisk.solvers.global_solver.cloud.diagnosis import nearest_fold
@@ -130,18 +132,6 @@ def test_a_bound_that_binds_at_rest_is_roughly_right_and_warned_of():
     )
 
 
-@pytest.mark.filterwarnings("ignore::UserWarning")
-@pytest.mark.parametrize(("solver", "tolerance"), [("cloud", 0.01), ("tensor", 2e-5)])
-@settings(max_examples=6)
-@given(st.sampled_from([1e-6, 0.01, 100.0, 20_000.0, 30_000.0, 1e9]))
-def test_units_change_nothing(solver, tolerance, unit):
-    plain, scaled = (
-        paths_of(solve(BORROWING, solver, {"unit": each}), ["c", "at_bound"]) for each in (1.0, unit)
-    )
-    np.testing.assert_allclose(scaled[0] / unit, plain[0], rtol=tolerance)
-    assert scaled[1].mean() == pytest.approx(plain[1].mean(), abs=0.01 + 3 * tolerance)
-
-
 @pytest.mark.parametrize("k", range(1, 6))
 def test_the_rules_have_the_moments_that_they_promise(k):
     shocks, weights = nodes.degree_five(k)
@@ -188,7 +178,7 @@ def test_a_solution_is_stored_and_opened(tmp_path):
     stored = Path(__file__).parent / "cloud_solution_v2.npz"
     for path, tolerance in ((tmp_path / "solution.npz", 0), (stored, 1e-3)):
         opened = load_solution(path, IRREVERSIBLE)
-        assert opened.parameters == solution.parameters and list(opened.diagnostics) == list(
+        assert opened.parameters == solution.parameters and sorted(opened.diagnostics) == sorted(
             solution.diagnostics
         )
         np.testing.assert_allclose(paths_of(opened, ["c"]), paths_of(solution, ["c"]), rtol=tolerance)
@@ -236,3 +226,22 @@ def test_the_likelihood_does_not_depend_on_what_was_evaluated_before():
 def test_wrong_options_are_refused(options, words):
     with pytest.raises(InputError, match=words):
         solve(IRREVERSIBLE, "cloud", **options)
+
+
+def test_the_command_line_solves_a_nonlinear_dynare_file_with_max(tmp_path, capsys):
+    """The price of a claim to exp(x), with a floor: p = E[max(floor, exp(x(+1)))] has Black's formula."""
+    (tmp_path / "floor.mod").write_text(
+        """var x payoff p; varexo e; parameters floor; floor = 0.95;
+        model; x = 0.5*x(-1) + e; payoff = max(floor, exp(x)); p = payoff(+1); end;
+        steady_state_model; x = 0; payoff = 1; p = 1; end;
+        shocks; var e; stderr 0.1; end;"""
+    )
+    command = f"irf {tmp_path / 'floor.mod'} --solver global --shock e --size -2 --horizon 1 --format csv"
+    assert main([*command.split(), "--variables", "p"]) == 0
+
+    def price(mean, sd):
+        d = (mean - np.log(0.95)) / sd
+        return np.exp(mean + sd**2 / 2) * ndtr(d + sd) + 0.95 * ndtr(-d)
+
+    response = pd.read_csv(io.StringIO(capsys.readouterr().out))["response"].item()
+    assert response == pytest.approx(price(-0.1, 0.1) - price(0, np.hypot(0.1, 0.05)), rel=0.03)

@@ -1,4 +1,4 @@
-"""The tensor solver on models whose units, shocks or curvature differ from those of the papers."""
+"""The global solvers on models whose units, shocks or curvature differ from those of the papers."""
 
 import re
 from dataclasses import replace
@@ -82,6 +82,16 @@ def test_units_change_neither_the_solution_nor_the_work(exponents):
     assert scaled.diagnostics["sweeps"] == pytest.approx(plain.diagnostics["sweeps"], abs=3)
     with pytest.raises(NoEquilibriumError):
         solve(SCALED, parameters=factors, max_sweeps=4)
+
+
+@pytest.mark.parametrize("exponents", [(1, -2, 3, 2, -1, 2), (-9, 7, 11, -8, 12, -12), (6, 6, -12, 9, -7, 5)])
+def test_units_do_not_change_the_cloud_solution(exponents):
+    factors = dict(zip(SCALED.parameters, 10.0 ** np.array(exponents), strict=False))
+    shocks = np.random.default_rng(0).standard_normal((100, 1, 64))
+    solutions = solve(SCALED, "cloud"), solve(SCALED, "cloud", factors)
+    plain, scaled = (each.paths(each.steady_state, shocks, ["c", "at_bound"])[0] for each in solutions)
+    np.testing.assert_allclose(scaled[:, 0] / factors["per_c"], plain[:, 0], rtol=2e-4)
+    assert 0.05 < scaled[:, 1].mean() == pytest.approx(plain[:, 1].mean(), abs=0.005)
 
 
 def test_the_bound_is_not_blamed_for_a_grid_that_is_too_narrow():

@@ -11,7 +11,7 @@ from macrorisk.errors import ModelError
 from macrorisk.solvers.global_solver.cloud import search
 from macrorisk.solvers.global_solver.cloud.iteration import NoFixedPoint
 from macrorisk.solvers.global_solver.trust import AccuracyWarning
-from tests.cloud_models import IRREVERSIBLE, WELFARE
+from tests.cloud_models import BORROWING, IRREVERSIBLE, WELFARE
 
 
 def toy(equations, **steady_state):
@@ -49,6 +49,15 @@ def test_a_state_far_outside_is_warned_of(solver, recwarn):
         solution.state({"k": 0.4})
 
 
+@pytest.mark.parametrize("unit", [1e-6, 100.0, 20_000.0, 1e9])
+def test_the_tensor_solvers_bound_does_not_depend_on_the_units_of_its_arguments(unit):
+    shocks = np.random.default_rng(0).standard_normal((150, 1, 64))
+    solutions = [solve(BORROWING, "tensor", {"unit": each}) for each in (1.0, unit)]
+    plain, scaled = (each.paths(each.steady_state, shocks, ["c", "at_bound"])[0] for each in solutions)
+    np.testing.assert_allclose(scaled[:, 0] / unit, plain[:, 0], rtol=2e-5)
+    assert scaled[:, 1].mean() == pytest.approx(plain[:, 1].mean(), abs=0.01)
+
+
 def test_a_unit_root_that_feeds_back_is_named():
     with pytest.raises(NoEquilibriumError, match="unit root in x feeds back"):
         solve(WELFARE, "cloud", {"rho": 1.0})
@@ -81,8 +90,10 @@ def test_reversal_is_reported():
 def test_a_solution_that_is_no_better_than_a_local_one_is_warned_of():
     """p is sigma^2, which the linear solution nearly has. A straight line cannot fit E[x(+1)^2]."""
     model = toy({"variance": "p = E[x(+1)^2] - (rho*x)^2"}, x=0, p=0)
-    with pytest.warns(AccuracyWarning, match="no more accurate than the linear one"):
+    with pytest.warns(AccuracyWarning) as caught:
         solve(model, "cloud", degree=1)
+    assert "no more accurate than the linear one" in str(caught[0].message)
+    assert re.search(r"Euler errors of \d+%", str(caught[1].message))
     assert solve(model, "cloud").diagnostics["euler_error"] < 1e-6
 
 

@@ -56,7 +56,7 @@ class CloudOptions(TypedDict, total=False):
     points: int | None
     """In the cloud. By default eight for each regressor, and at least 1,024."""
     tolerance: float
-    """On the expectations' distance from their fixed point, as a share of their s.d. 1e-4 by default."""
+    """On the expectations' distance from their fixed point, in s.d. of a quarter's news. 1e-4 by default."""
     max_sweeps: int
     """Sweeps on one cloud before giving up. 100 by default."""
     seed: int

@@ -10,16 +10,31 @@ import numpy as np
 from macrorisk.model.declaration import Model
 from macrorisk.solvers.first_order.units import natural_units
 
+_ROUNDING = 1e-9  # In natural units, a smaller response is a rounded zero.
+
 
 def with_balances(model: Model, point: np.ndarray, positions: list[int]) -> np.ndarray:
     """``point``, and then a balance for each of ``model.branches``: one, but at these ``positions``."""
-    local, n, balances = model.local, len(model.variables), np.ones(len(model.branches))
+    balances = np.ones(len(model.branches))
     for position in positions:
-        jacobians = [local.jacobian(point, regime)[:n] for regime in (0, 1 << position)]
-        units = np.tile(natural_units(jacobians[0]).variables, 3)
-        resting, other = (
-            np.abs(jacobian[local.constrained[position], : 3 * n]) @ units for jacobian in jacobians
-        )
-        if 0 < resting < np.inf and 0 < other < np.inf:
-            balances[position] = resting / other
+        balance = _balance(model, point, position)
+        balances[position] = balance if 0 < balance < np.inf else 1.0
     return np.concatenate([point, balances])
+
+
+def _balance(model: Model, point: np.ndarray, position: int) -> float:
+    """How far the resting argument moves for each unit of the other, as the condition is relaxed today.
+
+    Newton's method then meets no change of slope at the kink. Where today's equations alone do not tell,
+    the arguments' sizes in the model's natural units do.
+    """
+    n, row = len(model.variables), model.local.constrained[position]
+    jacobians = [model.local.jacobian(point, regime)[:n] for regime in (0, 1 << position)]
+    units = natural_units(jacobians[0])
+    resting, other = (units.of_jacobian(jacobian)[:, : 3 * n] for jacobian in jacobians)
+    moves = np.linalg.lstsq(resting[:, n : 2 * n], np.eye(n)[row])[0]
+    own, response = (abs(each[row, n : 2 * n] @ moves) for each in (resting, other))
+    own_size, other_size = (np.abs(each[row]).sum() for each in (resting, other))
+    if own > _ROUNDING * own_size and response > _ROUNDING * other_size:
+        return float(own / response)
+    return float(own_size / other_size) if other_size else 1.0

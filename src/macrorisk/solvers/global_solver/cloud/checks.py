@@ -20,6 +20,7 @@ _MOST_AT_BOUND, _MOST_FAILED = 0.9, 0.01  # Loose on purpose: they catch a colla
 _WIDEST = 1.5  # The ramps stand where the first order expects the bound, and end within this width.
 _NARROWEST = 0.8  # A cloud of this width still spans over four s.d. towards a bound.
 _MOST_OFF_CLOUD = 0.03  # The range of 1,000 points misses 0.2% of the quarters, for each endogenous state.
+_LARGE_ERROR = 0.03  # About the linear solution's in a typical business-cycle model.
 _EXACT = 1e-6  # An error below this is within the tolerances, as both solutions of a linear model are.
 
 
@@ -57,24 +58,28 @@ def inspect(solution: CloudSolution, linear: Linear, paths: np.ndarray, seed: in
     )
     found["share_off_cloud"] = float(((low > values.T) | (high < values.T)).any(axis=1).mean())
     rival, local = _local_solution(linear)
-    samples = {
-        "euler_error": np.arange(len(sample.at_bound))[:_STATES],
-        "euler_error_at_bound": np.flatnonzero(sample.at_bound)[:_STATES_AT_BOUND],
-    }
-    for name, columns in samples.items():
-        if len(columns):
-            states = sample.lags[:, columns], sample.shocks[:, columns]
-            found[name], found[f"{name}_{rival}"] = (
-                _error(each, linear, *states) for each in (solution, local)
-            )
+    binding = float(sample.at_bound.mean())
+    for whose, each in (("", solution), (f"_{rival}", local)):
+        # Quarters at the bound may be few and still make most of the error, so they are sampled apart.
+        slack, bound = (
+            _errors(each, linear, sample, np.flatnonzero(sample.at_bound == flag)[:count])
+            for flag, count in ((False, _STATES), (True, _STATES_AT_BOUND))
+        )
+        found[f"euler_error{whose}"] = float(((1 - binding) * slack + binding * bound).max(initial=0))
+        if binding:
+            found[f"euler_error_at_bound{whose}"] = float(bound.max(initial=0))
     for doubt in _doubts(found, rival):
         warnings.warn(f"the cloud solution of model {model.name!r} {doubt}", AccuracyWarning, stacklevel=4)
 
 
-def _error(solution: Solution, linear: Linear, lags: np.ndarray, shocks: np.ndarray) -> float:
-    errors = np.abs(accuracy.residuals(solution, linear, lags, shocks)) / linear.equation_sizes[:, None]
+def _errors(solution: Solution, linear: Linear, sample: accuracy.Sample, columns: np.ndarray) -> np.ndarray:
+    """The mean error of each equation at these ``columns`` of the sample; infinite if none has a root."""
+    if not len(columns):
+        return np.zeros(len(linear.equation_sizes))
+    errors = np.abs(accuracy.residuals(solution, linear, sample.lags[:, columns], sample.shocks[:, columns]))
     defined = np.isfinite(errors).all(axis=0)
-    return float(errors[:, defined].mean(axis=1).max(initial=0)) if defined.any() else np.inf
+    means = np.where(defined.any(), errors[:, defined].sum(axis=1) / defined.sum(), np.inf)
+    return np.asarray(means / linear.equation_sizes)
 
 
 def _doubts(found: dict[str, float], rival: str) -> Iterator[str]:
@@ -88,6 +93,8 @@ def _doubts(found: dict[str, float], rival: str) -> Iterator[str]:
             f"is on average no more accurate than the {rival} one. Their Euler errors are "
             f"{', and at the bound '.join(pairs)}."
         )
+    if found["euler_error"] > _LARGE_ERROR:
+        yield f"has Euler errors of {found['euler_error']:.0%}. Check the shocks' units, or raise the degree."
     if found["share_failed"]:
         yield f"has no root in {found['share_failed']:.3%} of quarters, so long simulations will fail."
     if found["width"] > _WIDEST or found["share_off_cloud"] > _MOST_OFF_CLOUD:

@@ -46,10 +46,10 @@ def nearest_fold(linear: Linear) -> tuple[str, float] | None:
     """A state, and its signed distance from rest in ergodic s.d., at which perfect-foresight paths end.
 
     Each exogenous state in turn is moved out in strides. None if all paths last to the edge of the ergodic
-    set.
+    set, or if only bounds are nonlinear: `reversal` then says more.
     """
     equations = linear.equations
-    if 6 * len(equations.core) ** 2 * _QUARTERS > _LARGEST_BAND:
+    if equations.is_linear or 6 * len(equations.core) ** 2 * _QUARTERS > _LARGEST_BAND:
         return None
     paths, nearest, limit = _Paths(linear), None, _FURTHEST
     for name, row in zip(equations.arguments, equations.rows(equations.arguments), strict=True):

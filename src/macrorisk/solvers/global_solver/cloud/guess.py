@@ -11,11 +11,12 @@ from macrorisk.solvers.global_solver.cloud.policy import Policy
 
 _DRAWS = 256  # Enough to tell a convex integrand from a straight one.
 _DIFFERENCE = 1e-4  # Of a central difference, in units.
+_LEAST_NEWS = 0.01  # The share of its s.d. that stands for the news in an integrand that is known in advance.
 _ROUNDING = 1e-6  # An integrand that moves by less than this share of its level is measured in that.
 
 
 class Guess(NamedTuple):
-    """The first-order ``policy``, and the typical move of each of its fits, ``scales`` (w,)."""
+    """The first-order ``policy``, and the typical quarterly move of each of its fits, ``scales`` (w,)."""
 
     policy: Policy
     scales: np.ndarray
@@ -46,7 +47,10 @@ def linear_guess(linear: Linear, links: np.ndarray | None = None) -> Guess:
     logs = np.log(values / levels[:, None])
     if links is None:
         links = _misfit(logs, regressors) < _misfit(values, regressors)
-    spreads = np.nan_to_num(np.where(links[:, None], logs, values).std(axis=1)) / size
+    fits = np.where(links[:, None], logs, values)
+    # A quarter's news, not the ergodic s.d., in which slow trends would hide what bounds and risk do.
+    news = _residuals(fits, regressors[: 1 + d]).std(axis=1)
+    spreads = np.nan_to_num(np.maximum(news, _LEAST_NEWS * fits.std(axis=1))) / size
     scales = np.maximum(spreads, _ROUNDING * np.where(links, 1.0, np.abs(levels)))
 
     unknowns = equations.rows(equations.unknowns)
@@ -62,10 +66,14 @@ def linear_guess(linear: Linear, links: np.ndarray | None = None) -> Guess:
     return Guess(policy, np.where(scales > 0, scales, 1.0))
 
 
+def _residuals(values: np.ndarray, regressors: np.ndarray) -> np.ndarray:
+    basis = np.linalg.qr(regressors.T)[0]
+    return np.asarray(values - values @ basis @ basis.T)
+
+
 def _misfit(values: np.ndarray, regressors: np.ndarray) -> np.ndarray:
     """The share of each row's s.d. that a linear regression leaves. NaN if the row has one."""
-    basis = np.linalg.qr(regressors.T)[0]
-    return np.asarray((values - values @ basis @ basis.T).std(axis=1) / values.std(axis=1))
+    return np.asarray(_residuals(values, regressors).std(axis=1) / values.std(axis=1))
 
 
 def shifted_to(first_order: Policy, start: Policy, its_first_order: Policy) -> Policy:

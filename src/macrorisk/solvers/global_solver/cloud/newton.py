@@ -27,7 +27,8 @@ _ITERATIONS = 40  # Three are usual. Far from the cloud, capped and halved steps
 _LONGEST_MOVE = 3.0  # In the unknowns' units, at first. Longer ones can jump to another root.
 # A step may be longer than the one before, as across a kink, by this factor to the power of the iteration.
 _PATIENCE = 1.5
-_UNDAMPED = 16  # A search that lasts longer is cycling across a kink. Halving every third step breaks that.
+# A search that lasts longer is cycling across a kink. Halving long steps, and every third other, breaks that.
+_UNDAMPED, _LONG = 8, 0.1
 _HUGE = 1e300  # Stands for infinity. A NaN fails the same comparisons.
 _LARGEST_EXPONENT = 40.0  # Beyond this a ramp is its straight line, to the last bit.
 
@@ -143,7 +144,8 @@ def find_roots(p: Packed, s: Scratch, tolerance: float, right_sides: int) -> Any
         size = where_less(total, _HUGE, size, _HUGE)
         if largest(where_less(given, _HUGE, size, 0.0)) < tolerance:
             break
-        damping = 0.5 if iteration > _UNDAMPED and iteration % 3 == 0 else 1.0
+        halved_from = _HUGE if iteration < _UNDAMPED else _LONG * (iteration % 3 > 0)
+        damping = where_less(halved_from, size, 0.5, 1.0)
         share = minimum(damping, _LONGEST_MOVE * (1 + iteration) / size)
         for k in range(p.unknowns):
             last = load(s.last_move, k * LANES)

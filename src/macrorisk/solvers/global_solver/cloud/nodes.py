@@ -12,6 +12,9 @@ _MOST_FOR_DEGREE_FIVE = 5  # Shocks. The rule's nodes grow with their square, an
 _PLANNING_HORIZON = (
     4  # Quarters. What moves a bound's gap a year ahead is the next most important mix of shocks.
 )
+_MOST_SLOPES = (
+    30_000_000  # Each node holds a slope of each integrand in each W, and a yield curve has dozens.
+)
 
 
 class Rule(NamedTuple):
@@ -36,7 +39,8 @@ def rule_for(linear: Linear, points: int, rng: np.random.Generator) -> Rule:
     is exact to degree three but for the products of those signs, which are the controls.
     """
     k, bounds = linear.impact.shape[1], len(linear.gaps)
-    if not (bounds and k) and k <= _MOST_FOR_DEGREE_FIVE:
+    slopes = points * (2 * k**2 + 1) * len(linear.equations.integrands) ** 2
+    if not k or (not bounds and k <= _MOST_FOR_DEGREE_FIVE and slopes <= _MOST_SLOPES):
         nodes, weights = degree_five(k)
         return Rule(np.repeat(nodes[:, :, None], points, axis=2), weights, np.empty((0, points)))
     leading = min(bounds, 2, k)

@@ -30,7 +30,9 @@ WITH_BOUNDS = Shape(
 )
 SMOOTH = Shape(quarters=100, spread=1.0, thickness=0.1, reach=4.0, exogenous_reach=4.5, volatility_reach=4.5)
 _LARGEST_SHOCK = 2.75
-_DRIFT = 0.7  # Half of the paths drift towards a bound, by up to this many s.d. of the shocks a quarter.
+# Half of the paths drift towards a bound, by up to this many s.d. of the shocks a quarter for each ergodic
+# s.d. of its distance, within these limits. Too few points beyond the bound leave the ramps free to diverge.
+_DRIFT, _DRIFT_LIMITS = 0.5, (0.7, 2.0)
 _DRIFT_HORIZON = 4  # Their direction is the one that most lowers the gap expected this many quarters on.
 _DEPTH = 5.5  # The cloud's edge towards a bound, in ergodic s.d. of next quarter's expected gap.
 _LEFT_OUT = 0.01  # But it cuts off at most this share of the undrifted paths,
@@ -82,6 +84,7 @@ class Region:
         slopes = linear.gap_loading
         sds = scale * np.sqrt(((slopes @ linear.covariance) * slopes).sum(axis=1))
         self._heights = slopes[sds > 0] / sds[sds > 0, None]
+        self._distances = np.nan_to_num(linear.gaps / sds)
         self._lateness = np.empty((0, len(rows)))
         if longest_spell:
             clear = linear.gaps > 0
@@ -162,9 +165,10 @@ class Region:
         """The mean of each path's shocks, (k, count). The paths take turns at the bounds."""
         linear = self.linear
         directions = -linear.forecast(_DRIFT_HORIZON)[0] @ linear.shock_loading
-        directions = directions[directions.any(axis=1)]
-        if not len(directions):
+        lengths = np.linalg.norm(directions, axis=1)
+        if not lengths.any():
             return np.zeros((linear.impact.shape[1], count))
-        directions /= np.linalg.norm(directions, axis=1, keepdims=True)
-        strengths = self.scale * _DRIFT * np.maximum(0, np.linspace(-1, 1, count))
+        sizes = np.clip(_DRIFT * self._distances, *_DRIFT_LIMITS)
+        directions = (directions * (sizes / lengths)[:, None])[lengths > 0]
+        strengths = self.scale * np.maximum(0, np.linspace(-1, 1, count))
         return np.asarray(directions[np.arange(count) % len(directions)].T * strengths)

@@ -27,6 +27,8 @@ from macrorisk.solvers.global_solver.cloud.spreads import finished
 from macrorisk.solvers.global_solver.trust import AccuracyWarning
 
 _FEWEST_POINTS, _POINTS_PER_FEATURE, _LEAST_PER_FEATURE = 1024, 8, 2
+# The share of a reversing spell that a point of the cloud may expect. Its next quarters must keep clear too.
+_SAFE_SPELL = 0.4
 _MOST_POINTS, _HIGHEST_DEGREE = 1_000_000, 5
 
 
@@ -53,9 +55,7 @@ def solve(
         linear = Linear(equations)
         degree, least = degree or (1 if equations.is_linear else 2), degree or 1
         spell = reversal(linear)
-        longest = spell and max(
-            spell // 2, 1
-        )  # Half, so that the cloud's next quarters keep clear of it too.
+        longest = spell and max(round(_SAFE_SPELL * spell), 1)
         settings = Settings(
             degree, least, _points(linear, degree, points), tolerance, max_sweeps, seed, longest
         )
@@ -146,8 +146,8 @@ def _points(linear: Linear, degree: int, wanted: int | None) -> int:
             f"{regressors} regressors need at least {_LEAST_PER_FEATURE * regressors} points, not {wanted}."
         )
     points = -(-(wanted or max(_FEWEST_POINTS, _POINTS_PER_FEATURE * regressors)) // LANES) * LANES
-    nodes, integrands = 2 * min(k, 5) ** 2 + 1, len(linear.equations.integrands)
-    limits.require("cloud points", points, _MOST_POINTS, 16.0 * points * nodes * (regressors + integrands**2))
+    nodes, integrands = 32 if len(linear.gaps) > 1 else 4, len(linear.equations.integrands)  # As a rule.
+    limits.require("cloud points", points, _MOST_POINTS, 24.0 * points * nodes * (regressors + integrands**2))
     return points
 
 
@@ -191,7 +191,7 @@ def _searched(
             if stage
             else "Smaller shocks do not help."
         )
-        if fold := nearest_fold(linear):
+        if (fold := nearest_fold(linear)) and fold[1]:  # A path that cannot even start shows nothing.
             findings.append(
                 f"The model seems to end in a fold: no perfect-foresight path was found once "
                 f"{fold[0]} starts over {abs(fold[1]):.1f} ergodic s.d. "

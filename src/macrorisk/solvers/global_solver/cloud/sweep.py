@@ -79,7 +79,8 @@ class Derivative:
         count = len(cloud.rule.weights)
         by_mean = np.where(links[:, None], 1 / cloud.average(nodes.integrands), 1.0) / sweep.scales
         kept = np.tile(swept.kept, count)
-        self._slopes = nodes.slopes * np.tile(by_mean, count) * sweep.scales[:, :, None]
+        self._slopes = nodes.slopes * np.tile(by_mean, count)
+        self._slopes *= sweep.scales[:, :, None]
         self._slopes[:, :, ~kept] = 0.0
         self._features = cloud.basis.features(np.where(kept, nodes.arguments, 0.0))
 
