@@ -14,7 +14,7 @@ include: "workflow/rules/common.smk"
 include: "workflow/rules/data.smk"
 
 
-BUNDLED = {"accp2022", "art2019", "bkt2023", "nig2018", "rt2017", "rt2017_estimation"}
+BUNDLED = {"accp2022", "art2019", "bkt2023", "extensions", "nig2018", "rt2017", "rt2017_estimation"}
 
 # SETTINGS has the rules files of the papers that the config key `papers` selects.
 if "accp2022" in SETTINGS:
@@ -47,6 +47,11 @@ if "rt2017_estimation" in SETTINGS:
     include: "workflow/rules/rt2017_estimation.smk"
 
 
+if "extensions" in SETTINGS:
+
+    include: "workflow/rules/extensions.smk"
+
+
 # A paper that you add is found without a line here.
 for section in sorted(SETTINGS.keys() - BUNDLED):
 
@@ -71,3 +76,30 @@ rule everything:
     """The same, with the estimations and their exhibits."""
     input:
         rules.all.input,
+
+
+if "extensions" in SETTINGS:
+
+    rule extensions_scorecard:
+        """Write the report of the extensions."""
+        input:
+            lambda wildcards: files_without_data(["extensions"]),
+            lambda wildcards: files_with_data(["extensions"]),
+            published(["extensions"]),
+        output:
+            scorecard="<results>/extensions/scorecard.csv",
+            report="<results>/extensions/report.html",
+        log:
+            "<logs>/extensions/scorecard.log",
+        localrule: True
+        conda:
+            ENVIRONMENT
+        params:
+            contents=lambda wildcards: contents(["extensions"]),
+        script:
+            "workflow/scripts/scorecard.py"
+
+    rule extensions:
+        """Estimations and exhibits that go beyond the papers, with a report of their own."""
+        input:
+            rules.extensions_scorecard.output,

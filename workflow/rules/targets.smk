@@ -9,7 +9,9 @@ from macrorisk.data.store import remedies
 from macrorisk.pipeline.graph import Graph, own_sources
 from macrorisk.reporting.closing import closing_words
 
-PAPERS = dict(sorted(PAPERS.items()))
+DESCRIBED = dict(sorted(PAPERS.items()))
+# The extensions have a report like a paper's, but are no part of `all` or `everything`.
+PAPERS = {name: described for name, described in DESCRIBED.items() if name != "extensions"}
 FAILED = []
 GRAPH = Graph(workflow.rules, config, RESULTS)
 # From here on each rule also reruns when code that its script imports changes, or the seed.
@@ -30,7 +32,9 @@ def exhibits_of(paper):
 
 
 def is_wanted(exhibit):
-    """Exhibits that need an estimation belong to `everything` and `<paper>_estimation` alone."""
+    """A paper's exhibits that need an estimation belong to `everything` and `<paper>_estimation` alone."""
+    if paper_of(exhibit) not in PAPERS:
+        return True
     asked = targets() & {"everything", f"{paper_of(exhibit)}_estimation"}
     return bool(asked) or not GRAPH.needs_estimation(exhibit)
 
@@ -72,9 +76,10 @@ def published(papers):
 
 
 def papers_asked_for():
-    """Those that the targets name, or all if some target names none."""
-    named = [{paper for paper in PAPERS if paper in target} for target in targets()]
-    return [paper for paper in PAPERS if not (named and all(named)) or any(paper in each for each in named)]
+    """Those that the targets name, and all but the extensions if some target names none."""
+    named = [{paper for paper in DESCRIBED if paper in target} for target in targets()]
+    asked = set().union(*named, () if named and all(named) else PAPERS)
+    return [paper for paper in DESCRIBED if paper in asked]
 
 
 def sources_asked_for():
@@ -143,7 +148,7 @@ def contents(papers, unfinished=()):
     return {
         "scale": config["scale"],
         "papers": [
-            PAPERS[paper]
+            DESCRIBED[paper]
             | {
                 "published": published([paper]),
                 "exhibits": [listed(paper, each) for each in exhibits_of(paper)],
@@ -159,7 +164,7 @@ def scorecards_asked_for():
     """The path of each scorecard that the collective targets ask for, with its papers."""
     asked = {
         Path(RESULTS, paper, "scorecard.csv"): [paper]
-        for paper in PAPERS
+        for paper in DESCRIBED
         if targets() & {paper, f"{paper}_estimation"}
     }
     if not targets() or targets() & {"all", "everything"}:

@@ -59,7 +59,7 @@ GHLS = Model(
     description="Medium-scale model with a ZLB (Gust, Herbst, López-Salido and Smith, 2017)",
     variables="""c x k gdp n w rk mc q u u_cost muc lam pi price_gap wage_gap xg i i_n z s mu g
         dlog_gdp dlog_consumption dlog_investment log_inflation log_rate
-        output_gap gdp_growth inflation interest_rate notional_rate""",
+        output_gap detrended_gdp gdp_growth inflation interest_rate notional_rate""",
     shocks={
         "risk-premium": "e_s",
         "investment": "e_mu",
@@ -107,7 +107,8 @@ GHLS = Model(
         "observed investment growth": "dlog_investment = log(z*x/x(-1))",
         "observed inflation": "log_inflation = log(pi)",
         "observed rate": "log_rate = log(i)",
-        # Percent a year
+        # In percent, and a year for rates
+        "detrended GDP": "detrended_gdp = 100*log(gdp/gdp_bar)",
         "annual growth": "gdp_growth = 400*dlog_gdp",
         "annual inflation": "inflation = 400*log_inflation",
         "annual rate": "interest_rate = 400*log_rate",
@@ -131,7 +132,8 @@ GHLS = Model(
         "c_share": "1 - g_share - x_share",
         "n_bar": "((1 - 1/theta_w)*(1 - alpha)*mc*(z - beta*h)/((z - h)*c_share))^(1/(1 + eta))",
         "n": "n_bar",
-        "gdp": "n*(k_ratio/z)^(alpha/(1 - alpha))",
+        "gdp_bar": "n*(k_ratio/z)^(alpha/(1 - alpha))",
+        "gdp": "gdp_bar",
         "k": "k_ratio*gdp",
         "x": "x_share*gdp",
         "c": "c_share*gdp",

@@ -158,7 +158,8 @@ CAPITAL = replace(
     }
     | _HOUSEHOLD_STEADY_STATE,
     observables=(*BASELINE.observables, "dlog_investment"),
-    priors={},
+    # The paper calibrates these two at the estimates of Gust et al. (2017), whose priors they have here.
+    priors={**BASELINE.priors, "alpha": Normal(0.3, 0.05), "varphi_x": Gamma(4.0, 1.0)},
     grid=Grid(
         axes={
             **_BASELINE_GRID.axes,
