@@ -1,9 +1,3 @@
-def verdicts(papers):
-    """The files with the report's opening words."""
-    folder = Path(workflow.basedir, "data", "published")
-    return [str(path) for paper in papers for path in folder.glob(f"{paper}.yaml")]
-
-
 rule scorecard:
     """Score every published number, and write the report."""
     input:

@@ -68,6 +68,12 @@ def files_with_data(papers):
     return [str(file) for exhibit in built for file in exhibit.output]
 
 
+def verdicts(papers):
+    """The files with the report's opening words."""
+    folder = Path(workflow.basedir, "data", "published")
+    return [str(path) for paper in papers for path in folder.glob(f"{paper}.yaml")]
+
+
 def published(papers):
     folder = Path(workflow.basedir, "data", "published")
     return sorted(
