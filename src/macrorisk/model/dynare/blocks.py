@@ -62,7 +62,8 @@ def read_initial_values(contents: Contents, body: list[Statement]) -> None:
 def read_homotopy(contents: Contents, body: list[Statement]) -> None:
     """Each line ends with the value at which the homotopy ends."""
     for statement in body:
-        first, *_, last = [*statement.parsed("fields"), None][: -1 if "," in statement.text else None]
+        first, *others = statement.parsed("fields")
+        last = others[-1] if others else None
         if first is None or first.kind != NAME or last is None:
             raise Refusal(statement.place, "a line of homotopy_setup is `name, [first value,] last value`.")
         _set_value(contents, first.name, contents.value(last, statement.place), statement.place)

@@ -38,6 +38,8 @@ def require_independent(jacobian: np.ndarray, subject: str, names: Named) -> Non
     Then some combination of the equations, at their several dates, says 0 = 0.
     """
     n = len(jacobian)
+    if not np.isfinite(jacobian[:, : 3 * n]).all():
+        raise NoEquilibriumError(f"{subject} has coefficients that differ by more than a double can span.")
     lag, current, lead = np.split(jacobian[:, : 3 * n], 3, axis=1)
     for frequency in _FREQUENCIES:
         matrix = lag * np.exp(-1j * frequency) + current + lead * np.exp(1j * frequency)
