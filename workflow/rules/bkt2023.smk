@@ -563,7 +563,9 @@ rule bkt2023_gap:
     input:
         observables="<results>/bkt2023/observables.csv",
         climb="<results>/bkt2023/modes/published.json",
-        recoveries=expand("<results>/bkt2023/modes/simulated{n}.json", n=range(BKT["mode"]["simulated_samples"])),
+        recoveries=expand(
+            "<results>/bkt2023/modes/simulated{n}.json", n=range(BKT["mode"]["simulated_samples"])
+        ),
     output:
         **table("bkt2023/gap"),
     log:
