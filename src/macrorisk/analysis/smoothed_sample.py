@@ -13,6 +13,7 @@ from macrorisk.analysis.parameter_draws import (
     ParameterDraws,
     at_each_draw,
     checked_posterior,
+    solve_again,
     solver_of,
 )
 from macrorisk.data.user_tables import checked_observables
@@ -135,9 +136,7 @@ class SmoothedSample:
     def _solution(self, draw: dict[str, float]) -> Solution:
         if self._given is None:
             return solve(self.model, self._solver, draw | self._changes)
-        if not draw:
-            return self._given
-        return solve(self.model, self._solver, self._given.parameters | draw, **self._given.options)
+        return solve_again(self._given, draw) if draw else self._given
 
 
 def defined_paths(values: np.ndarray, what: str) -> np.ndarray:
