@@ -6,6 +6,7 @@ import numpy as np
 from numba import prange
 
 from macrorisk.kernels.cache import kernel
+from macrorisk.kernels.dense import eliminate
 from macrorisk.kernels.threads import threaded
 
 _PIECE = 2048  # Numbers that one thread takes at a time; their history stays in the processor's cache.
@@ -29,30 +30,53 @@ class Anderson:
         fits = weights.min() > 1 / _SINGLE and weights.max() < _SINGLE
         self._differences = np.empty((2, max(memory, 1), size), dtype=np.float32 if fits else np.float64)
         self._products = np.empty((-(-size // _PIECE), 2 * max(memory, 1) + 1))
-        self._gram, self._right = np.zeros((memory, memory)), np.zeros(0)
-        self._steps = 0
+        self._equations = np.zeros((memory, memory + 1))  # The normal equations, with the right side last.
+        self._steps = self._used = 0
 
     def forget(self) -> None:
         self._steps = 0
 
     def record(self, x: np.ndarray, g: np.ndarray) -> float:
         """Add a step, and return the root mean square of its residual."""
-        used = min(self._steps, self._memory)
+        self._used = used = min(self._steps, self._memory)
         slot = (self._steps - 1) % max(self._memory, 1)
-        _record(x, g, self._weights, self._last, self._differences, slot, used, self._products)
-        sums = self._products.sum(axis=0)
-        if used:
-            self._gram[slot, :used] = self._gram[:used, slot] = sums[1 : 2 * used + 1 : 2]
-        self._right = sums[2 : 2 * used + 1 : 2]
         self._steps += 1
-        return math.sqrt(sums[0] / len(x))
+        _record(x, g, self._weights, self._last, self._differences, slot, used, self._products)
+        return math.sqrt(_add_up(self._products, slot, used, self._equations) / len(x))
 
     def propose(self, x: np.ndarray, g: np.ndarray) -> None:
         """Overwrite ``x`` with the next iterate."""
-        used = len(self._right)
-        gram = self._gram[:used, :used]
-        mix = np.linalg.solve(gram + np.diag(_RIDGE * gram.diagonal() + 1e-300), self._right)
-        _combine(x, g, self._differences[_G], mix)
+        _combine(x, g, self._differences[_G], _mix(self._equations, self._used))
+
+
+@kernel
+def _add_up(products: np.ndarray, slot: int, used: int, equations: np.ndarray) -> float:
+    """Bring the normal ``equations`` up to date from the pieces' ``products``, and return f'f."""
+    sums = np.zeros(products.shape[1])
+    for piece in range(len(products)):
+        for k in range(len(sums)):
+            sums[k] += products[piece, k]
+    for step in range(used):
+        equations[slot, step] = equations[step, slot] = sums[2 * step + 1]
+        equations[step, -1] = sums[2 * step + 2]
+    return float(sums[0])
+
+
+@kernel
+def _mix(equations: np.ndarray, used: int) -> np.ndarray:
+    """The share of each of the first ``used`` differences. All are zero if rounding has ruined the system."""
+    system, mix = np.empty((used, used + 1)), np.zeros(used)
+    for row in range(used):
+        for column in range(used):
+            system[row, column] = equations[row, column]
+        system[row, row] += _RIDGE * equations[row, row] + 1e-300
+        system[row, used] = equations[row, -1]
+    eliminate(system, used, used + 1)
+    for row in range(used):
+        if not abs(system[row, row]) > 0:
+            return np.zeros(used)
+        mix[row] = system[row, used]
+    return mix
 
 
 @kernel(fastmath={"reassoc", "contract"})

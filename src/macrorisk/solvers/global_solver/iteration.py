@@ -1,11 +1,13 @@
 """Time iteration on the table of expectations, with safeguarded Anderson acceleration."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numba import prange
 
+from macrorisk.kernels.cache import kernel
 from macrorisk.kernels.calling import call, shifted
 from macrorisk.kernels.threads import threaded
 from macrorisk.solvers.global_solver.anderson import Anderson
@@ -56,13 +58,9 @@ class Sweep:
         """The next table, the largest relative change of a policy, and the count of unsolved nodes."""
         arrays = self.table, self.policies, self._integrands, self._scales
         _solve_nodes(self._address, self.space.header, *arrays, cap, self._reports)
-        return (
-            self._integrate(self._integrands),
-            float(self._reports[:, _CHANGE].max()),
-            int(self._reports[:, _UNSOLVED].sum()),
-        )
+        return self._integrate(self._integrands), *_summed_up(self._reports)
 
-    def widen(self, watched: np.ndarray) -> bool:
+    def widen(self, watched: Sequence[int]) -> bool:
         """Take new units if one of the ``watched`` unknowns has outgrown its own, and say whether one has."""
         units = self.units.widened(self.policies, watched)
         if units is not None:
@@ -74,7 +72,7 @@ def iterate_plainly(sweep: Sweep, tolerance: float, max_sweeps: int, patience: f
     """Sweep until no policy moves by more than ``tolerance``, or none has slowed for ``patience`` sweeps."""
     if not np.isfinite(sweep.table).all():
         return Outcome(0, math.inf, 0, _UNDEFINED)
-    every = np.ones(sweep.policies.shape[1], dtype=bool)
+    every = range(sweep.policies.shape[1])
     least, last_gain, distance, unsolved = math.inf, 0, math.inf, 0
     for count in range(1, max_sweeps + 1):
         sweep.table[:], distance, unsolved = sweep()
@@ -98,12 +96,13 @@ def iterate(sweep: Sweep, tolerance: float, max_sweeps: int, memory: int) -> Out
         return Outcome(0, math.inf, 0, _UNDEFINED)
     anderson, fallback = _accelerator(sweep, memory), table.copy()
     best = milestone = math.inf
+    nonlinear = np.flatnonzero(sweep.units.nonlinear).tolist()
     last_gain, plain_until, was_plain = 0, 0, False
     distance, unsolved = math.inf, 0
     residual = reach = math.inf  # reach: how far a plain sweep moves the policies, for each unit of residual.
     for count in range(1, max_sweeps + 1):
         updated, distance, unsolved = sweep()
-        if sweep.widen(sweep.units.nonlinear) and np.isfinite(updated).all():
+        if sweep.widen(nonlinear) and np.isfinite(updated).all():
             # What was measured in the old units says nothing in the new ones.
             table[:] = fallback[:] = updated
             anderson, was_plain = _accelerator(sweep, memory), True
@@ -144,6 +143,11 @@ def _accelerator(sweep: Sweep, memory: int) -> Anderson:
         low, high = sweep.table[column::width].min(), sweep.table[column::width].max()
         sizes.append(high - low if high - low > _FLAT * abs(high) else abs(high) or 1.0)
     return Anderson(1 / np.array(sizes), len(sweep.table) // width, memory)
+
+
+@kernel
+def _summed_up(reports: np.ndarray) -> tuple[float, int]:
+    return reports[:, _CHANGE].max(), int(reports[:, _UNSOLVED].sum())
 
 
 @threaded

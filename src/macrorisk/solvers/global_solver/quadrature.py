@@ -23,13 +23,20 @@ def padded(size: int) -> np.ndarray:
     return buffer[:size]
 
 
+@kernel
 def rouwenhorst(points: int, persistence: float) -> np.ndarray:
     """Rouwenhorst's (1995) transition matrix: ``points - 1`` two-state chains, and the count of high ones."""
     stay = (1 + persistence) / 2
-    binomials = [np.ones(1)]
-    for _ in range(points - 1):
-        binomials.append(np.convolve(binomials[-1], [1 - stay, stay]))
-    return np.array([np.convolve(binomials[high], binomials[-1 - high][::-1]) for high in range(points)])
+    matrix = np.zeros((points, points))
+    for high in range(points):
+        row = matrix[high]
+        row[0] = 1.0
+        for chain in range(points - 1):
+            ends_high = stay if chain < high else 1 - stay
+            for count in range(chain + 1, 0, -1):
+                row[count] = (1 - ends_high) * row[count] + ends_high * row[count - 1]
+            row[0] *= 1 - ends_high
+    return matrix
 
 
 @functools.cache

@@ -4,6 +4,7 @@ An unknown's unit is its range: how far it moves over the grid. That caps a Newt
 state, scales the test of convergence. So no result depends on the units in which the model is written.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -94,12 +95,12 @@ class Units:
         }
         return np.column_stack([fields[name] for name in NEWTON_FIELDS])
 
-    def widened(self, policies: np.ndarray, watched: np.ndarray) -> "Units | None":
-        """Wider units, if one of the ``watched`` policies (nodes, n) has outgrown its range."""
-        ranges = self.ranges.copy()
-        for k in np.flatnonzero(watched):
+    def widened(self, policies: np.ndarray, watched: Sequence[int]) -> "Units | None":
+        """Wider units, if a ``watched`` column of ``policies`` (nodes, n) has outgrown its range."""
+        units = None
+        for k in watched:
             reach = np.abs(policies[:, k] - self.steady[k]).max()
-            if _OUTGROWN * ranges[k] < reach < np.inf:
-                ranges[k] = reach
-        changed = (ranges != self.ranges).any()
-        return replace(self, ranges=ranges) if changed else None
+            if _OUTGROWN * self.ranges[k] < reach < np.inf:
+                units = units or replace(self, ranges=self.ranges.copy())
+                units.ranges[k] = reach
+        return units
