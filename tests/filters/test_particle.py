@@ -13,12 +13,13 @@ from statsmodels.tsa.statespace.mlemodel import MLEModel
 
 from macrorisk import Grid, Model, Uniform, load_model, solve
 from macrorisk.analysis.simulation import simulate
-from macrorisk.errors import DataError, InputError
+from macrorisk.errors import DataError, InputError, NoEquilibriumError
 from macrorisk.filters import likelihood
 from macrorisk.filters.measurement import Measurement
 from macrorisk.filters.particle import DegeneracyWarning, ParticleFilter, particle_filter
 from macrorisk.filters.particle.kernels import systematic
 from macrorisk.filters.particle.reference import defensive_shocks, guided_filter
+from macrorisk.filters.particle.start import ergodic_sample
 from macrorisk.kernels.cache import kernel
 from macrorisk.kernels.simd import LANES, normal_pair, store
 from tests.toy_models import LINEAR, linear_matrices
@@ -72,6 +73,33 @@ def test_the_filters_agree_on_a_nonlinear_model_with_standardized_observables():
     guided = [prepared.log_likelihood("guided", 1024, seed) for seed in range(8)]
     bootstrap = [prepared.log_likelihood("bootstrap", 30_000, seed) for seed in range(4)]
     assert np.mean(guided) == pytest.approx(np.mean(bootstrap), abs=0.4)
+
+
+@pytest.mark.parametrize(("edge", "usable"), [(4.3, True), (1.0, False)])
+def test_standardizing_leaves_out_rare_quarters_in_which_the_solution_is_not_defined(edge, usable):
+    model = Model(
+        name="edge",
+        variables="x root",
+        shocks={"shock": "e"},
+        parameters={"edge": edge},
+        equations={"x": "x = 0.6*x(-1) + 0.8*e", "root": "root = sqrt(edge + x)"},
+        steady_state={"x": 0, "root": "sqrt(edge)"},
+        observables="root",
+        standardized="root",
+        measurement_error={"root": 0.5},
+    )
+    solution, measured = (
+        solve(model, "cloud", check=False),
+        Measurement(model, pd.DataFrame({"root": [0.0, 1]})),
+    )
+    if not usable:
+        with pytest.raises(NoEquilibriumError, match="no ergodic distribution"):
+            ParticleFilter(solution, measured)
+        return
+    assert np.isnan(ergodic_sample(solution, 25, ["root"])).any()
+    roots = np.sqrt(edge + norm.ppf(np.linspace(1e-4, 1 - 1e-4, 9999)))
+    prepared = ParticleFilter(solution, measured)
+    np.testing.assert_allclose([*prepared.centres, *prepared.scales], [roots.mean(), roots.std()], rtol=0.02)
 
 
 @kernel

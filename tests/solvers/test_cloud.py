@@ -43,6 +43,16 @@ def test_the_growth_model_and_its_conditional_sd_have_their_closed_forms():
     assert on_a_grid.variable_names == solution.variable_names
 
 
+def test_a_conditional_sd_does_not_explode_beyond_the_cloud():
+    solution = solve(replace(GROWTH, grid=None, conditional_sd=GROWTH.grid.conditional_sd))
+    shocks = np.zeros((1, 2, 3))
+    states = np.tile(solution.steady_state[:, None], 3)
+    states[solution.state_names.index("v")] = 1.0, 5.0, 50.0
+    inside, beyond, far = solution.paths(states, shocks, ["z_sd"])[0][0, 0]
+    assert inside == pytest.approx(2 * 0.02 * np.exp(0.7**2 + 0.2**2), rel=2e-3)
+    assert inside < beyond == far < 4 * inside
+
+
 def test_shared_and_moving_average_shocks_habit_and_a_trend_need_no_hints():
     """The integrand exp(p(+1) - h p) does not hold leads alone, and sqrt(...) does not split at all."""
     model = Model(

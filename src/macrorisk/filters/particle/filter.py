@@ -16,14 +16,9 @@ from macrorisk.filters.options import PARTICLES
 from macrorisk.filters.particle import kernels
 from macrorisk.filters.particle.kernels import LOG_TERM, RESULT_COLUMNS, SIZE_AFTER, SIZE_BEFORE
 from macrorisk.filters.particle.proposals import System, anticipate
-from macrorisk.filters.particle.start import (
-    SHORTEST_BURN_IN,
-    USUAL_BURN_IN,
-    after_random_quarters,
-    enough_burn_in,
-)
+from macrorisk.filters.particle.start import SHORTEST_BURN_IN, enough_burn_in, ergodic_sample, fixed_shocks
 from macrorisk.filters.result import PROBABILITIES, Filtered, check_probabilities, tables
-from macrorisk.kernels.draws import antithetic, generators
+from macrorisk.kernels.draws import generators
 from macrorisk.solvers.solution import BLOCK, Solution
 
 METHODS = {"bootstrap": kernels.BOOTSTRAP, "adapted": kernels.ADAPTED, "guided": kernels.GUIDED}
@@ -33,8 +28,6 @@ _PASSES = 2  # Of `anticipate`: the second linearizes along a path that already 
 _STATE_STEP = 0.1  # Of a difference, in the state's s.d.: far above rounding, and still local.
 _LEAST_SPREAD = 1e-6  # Stands for the s.d. of a state that never moves, relative to its level.
 _ZERO = 1e-15  # A level or an s.d. below this is taken for a rounded zero.
-# The simulation that standardizes observables. Its 164,000 quarters cost as much as one filter's.
-_SCALING_PATHS, _SCALING_QUARTERS = 1024, 160
 
 
 class DegeneracyWarning(UserWarning):
@@ -58,11 +51,6 @@ def check_options(method: str, particles: int, burn_in: int | None = None) -> No
         limits.require_count("burn_in", burn_in, 0)
 
 
-@functools.lru_cache(maxsize=4)
-def _fixed_shocks(quarters: int, count: int, paths: int) -> np.ndarray:
-    return antithetic(np.random.default_rng(0), quarters, count, paths)
-
-
 class ParticleFilter:
     """One solution and one data set, ready to be filtered with many seeds.
 
@@ -84,7 +72,7 @@ class ParticleFilter:
                 "Give one, such as 0.05 of each series' variance."
             )
         _, scattered = solution.paths(
-            solution.steady_state, _fixed_shocks(SHORTEST_BURN_IN, n_shock, BLOCK), ()
+            solution.steady_state, fixed_shocks(SHORTEST_BURN_IN, n_shock, BLOCK), ()
         )
         levels, spreads = np.abs(solution.steady_state), scattered.std(axis=1)
         self._moving = spreads > np.maximum(_LEAST_SPREAD * levels, _ZERO)
@@ -116,14 +104,9 @@ class ParticleFilter:
                     f"{', '.join(standardized)} cannot be standardized: the model has a unit root, or one "
                     "too near to it, so an ergodic mean and s.d. cannot be found."
                 ) from error
-            start, settle = solution.steady_state, min(needed, _SCALING_QUARTERS)
-            if needed > USUAL_BURN_IN:
-                start = after_random_quarters(solution, needed, _SCALING_PATHS)
-            shocks = _fixed_shocks(2 * _SCALING_QUARTERS, len(solution.shock_names), _SCALING_PATHS)
-            start = solution.paths(start, shocks[_SCALING_QUARTERS - settle : _SCALING_QUARTERS], ())[1]
-            paths = solution.paths(start, shocks[_SCALING_QUARTERS:], standardized)[0]
+            paths = ergodic_sample(solution, needed, standardized)
             places = [names.index(name) for name in standardized]
-            centres[places], scales[places] = paths.mean(axis=(0, 2)), paths.std(axis=(0, 2))
+            centres[places], scales[places] = np.nanmean(paths, axis=(0, 2)), np.nanstd(paths, axis=(0, 2))
             if not (scales > 1e-12 * np.abs(centres)).all():
                 raise FilterError(
                     f"one of {', '.join(standardized)} never moves, so it cannot be standardized."

@@ -1,20 +1,26 @@
 """How long particles must run from the steady state, without data, to reach the ergodic distribution."""
 
+import functools
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
-from macrorisk.errors import FilterError
+from macrorisk.errors import FilterError, NoEquilibriumError
 from macrorisk.kernels.draws import antithetic
 from macrorisk.solvers.first_order import trends_of, unit_root_variables
 from macrorisk.solvers.solution import Solution
 
 # The floor allows for states that persist more away from the steady state.
 SHORTEST_BURN_IN = 25
-USUAL_BURN_IN = 400  # Differences of a nonlinear step are too rough to tell a root that needs longer.
+_USUAL_BURN_IN = 400  # Differences of a nonlinear step are too rough to tell a root that needs longer.
 _LONGEST_BURN_IN = 50_000  # Enough for a root of 0.99995. It bounds the cost.
 _VARIANCE_LEFT = 0.01  # By the slowest root.
 _VARIANCE_MISSING = 0.05  # In any state. Slow roots in a chain fill it up later than each alone.
+# An ergodic sample costs about as much as one filter. Few paths waste least on their burn-in, but a state so
+# slow that it hardly moves along a path needs many.
+_SAMPLED_QUARTERS, _FEW_PATHS, _MANY_PATHS = 131_072, 256, 1024
+_MOST_LOST = 0.1  # Of its quarters. That is one failure in about 3,000, since a path does not come back.
 
 
 def enough_burn_in(solution: Solution, steps: np.ndarray, moving: np.ndarray) -> int:
@@ -25,7 +31,7 @@ def enough_burn_in(solution: Solution, steps: np.ndarray, moving: np.ndarray) ->
     """
     transition, impact = _slopes(solution, steps)
     quarters = _quarters_for(np.abs(np.linalg.eigvals(transition)).max(initial=0))
-    if quarters > USUAL_BURN_IN:
+    if quarters > _USUAL_BURN_IN:
         trending = [name for name in unit_root_variables(solution) if name in solution.model.observables]
         if trending:
             raise FilterError(
@@ -33,7 +39,7 @@ def enough_burn_in(solution: Solution, steps: np.ndarray, moving: np.ndarray) ->
                 f"{', '.join(trending)}. Observe growth rates, use the Kalman filter, or give burn_in to "
                 "start at the steady state that many quarters before the data."
             )
-        quarters = max(USUAL_BURN_IN, _quarters_for(trends_of(solution).slowest))
+        quarters = max(_USUAL_BURN_IN, _quarters_for(trends_of(solution).slowest))
     if _has_state_of_higher_order(transition, impact, moving):
         quarters *= 2  # Its mean settles at the pace of the root, and a variance at that of the square.
     quarters = max(quarters, _quarters_for(math.sqrt(solution.jump_persistence)))
@@ -48,14 +54,33 @@ def enough_burn_in(solution: Solution, steps: np.ndarray, moving: np.ndarray) ->
     return quarters
 
 
-def after_random_quarters(solution: Solution, quarters: int, paths: int) -> np.ndarray:
-    """The states (n_state, paths) after at least so many quarters, with draws that are always the same."""
+@functools.lru_cache(maxsize=4)
+def fixed_shocks(quarters: int, count: int, paths: int) -> np.ndarray:
+    """Antithetic draws (quarters, count, paths) that are always the same."""
+    return antithetic(np.random.default_rng(0), quarters, count, paths)
+
+
+def ergodic_sample(solution: Solution, burn_in: int, variables: Sequence[str]) -> np.ndarray:
+    """Values (quarters, variables, paths) after at least ``burn_in`` quarters, from fixed draws.
+
+    A path that leaves the region where the solution is defined is NaN from there, as a particle is dropped.
+    """
+    paths, n_shock = _FEW_PATHS if burn_in <= _USUAL_BURN_IN else _MANY_PATHS, len(solution.shock_names)
     rng, states = np.random.default_rng(1), solution.steady_state
-    for _ in range(-(-quarters // USUAL_BURN_IN)):
-        states = solution.paths(states, antithetic(rng, USUAL_BURN_IN, len(solution.shock_names), paths), ())[
-            1
-        ]
-    return states
+    for _ in range((burn_in - 1) // _USUAL_BURN_IN):
+        states = solution.paths(states, antithetic(rng, _USUAL_BURN_IN, n_shock, paths), (), strict=False)[1]
+    shocks = fixed_shocks(_USUAL_BURN_IN + _SAMPLED_QUARTERS // paths, n_shock, paths)
+    states = solution.paths(
+        states, shocks[max(_USUAL_BURN_IN - burn_in, 0) : _USUAL_BURN_IN], (), strict=False
+    )[1]
+    values = solution.paths(states, shocks[_USUAL_BURN_IN:], variables, strict=False)[0]
+    defined = np.isfinite(values).all(axis=1, keepdims=True)
+    if 1 - defined.mean() > _MOST_LOST:
+        raise NoEquilibriumError(
+            f"model {solution.model.name!r} has no ergodic distribution: in {1 - defined.mean():.0%} of "
+            "simulated quarters its paths have left the region where the solution is defined."
+        )
+    return np.where(defined, values, np.nan)
 
 
 def _quarters_for(root: float) -> int:

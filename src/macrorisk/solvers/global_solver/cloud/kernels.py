@@ -6,7 +6,7 @@ import numpy as np
 
 from macrorisk.kernels.cache import callback, kernel
 from macrorisk.kernels.calling import call, shifted
-from macrorisk.kernels.simd import LANES, load, log, store, where_less
+from macrorisk.kernels.simd import LANES, load, log, minimum, store, where_less
 from macrorisk.solvers.global_solver.cloud.layout import Packed, allocate, divide, inner, unpack
 from macrorisk.solvers.global_solver.cloud.newton import expect, find_roots, multiply, solved
 from macrorisk.solvers.solution import BLOCK, STEP
@@ -78,6 +78,9 @@ def _step(
         multiply(p.guess, p.unknowns, 1 + p.arguments + p.shocks, s.inputs, s.unknowns)
         failure = find_roots(p, s, p.tolerance[0], np.int64(1))
         expect(p, s, p.integrands + p.spreads)
+        for k in range(p.spreads):
+            row = (p.integrands + k) * LANES
+            store(s.fitted, row, minimum(p.ceilings[k], load(s.fitted, row)))
         call(p.report, (p.point, s.inputs, s.outputs))
         for row in range(p.outputs):
             store(variables, row * BLOCK + first, load(s.outputs, row * LANES) + failure)

@@ -37,8 +37,9 @@ class Packed(NamedTuple):
     parents: Any  # (monomials, 2): see `Basis`.
     coefficients: Any  # (w + s, monomials + ramps)
     gradients: Any  # (w c, ramps + lower): the coefficients of the fits' slopes.
-    levels: Any  # (w + s,), and
-    links: Any  # (w + s,): see `Policy`.
+    levels: Any  # (w + s,),
+    links: Any  # (w + s,), and
+    ceilings: Any  # (s,): see `Policy`.
     guess: Any  # (u, 1 + d + k): Newton's start, from 1, the lagged arguments and the shocks.
     inverse_units: Any  # (u,)
     tolerance: Any  # (1,): of the step.
@@ -71,7 +72,7 @@ def unpack(d: Any) -> Packed:
         int(d[0]), int(d[1]), int(d[2]), int(d[3]), int(d[4]), int(d[5]), int(d[6]), int(d[7]), int(d[8]),
         int(d[9]), int(d[10]), int(d[11]), int(d[12]), int(d[13]),
         _at(d, 14), _at(d, 15), _at(d, 16), _at(d, 17), _at(d, 18), _at(d, 19), _at(d, 20), _at(d, 21),
-        _at(d, 22), _at(d, 23), _at(d, 24), _at(d, 25), _at(d, 26), _at(d, 27),
+        _at(d, 22), _at(d, 23), _at(d, 24), _at(d, 25), _at(d, 26), _at(d, 27), _at(d, 28),
     )  # fmt: skip
 
 

@@ -1,6 +1,6 @@
 """Fitted expectations, and today's equilibrium given them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -43,6 +43,7 @@ class Policy:
         levels, links: One for each of those rows.
         guess: Newton's start is guess @ (1, lagged arguments, shocks), (u, 1 + d + k).
         units: The typical move of each unknown, (u,).
+        ceilings: The largest value of each conditional s.d., since its fit can explode beyond the cloud.
     """
 
     equations: Equations
@@ -52,6 +53,7 @@ class Policy:
     links: np.ndarray
     guess: np.ndarray
     units: np.ndarray
+    ceilings: np.ndarray = field(default_factory=lambda: np.empty(0))
 
     def fits(self, arguments: np.ndarray) -> np.ndarray:
         """Those of W, (w, m), at the columns of ``arguments``."""
@@ -84,7 +86,7 @@ class Policy:
             {name: getattr(equations.module, name).address for name in ("advance", "linearize", "report")}
             | {name: len(getattr(equations, name)) for name in counted}
             | {name: getattr(basis, name) for name in ("monomials", "lower", "ramps", "affine", "parents")}
-            | {name: getattr(self, name) for name in ("coefficients", "levels", "links", "guess")}
+            | {name: getattr(self, name) for name in ("coefficients", "levels", "links", "ceilings", "guess")}
             | {
                 "point": equations.data,
                 "shocks": len(model.shocks),

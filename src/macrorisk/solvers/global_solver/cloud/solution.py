@@ -16,7 +16,7 @@ from macrorisk.solvers.global_solver.trust import warn_if_beyond
 from macrorisk.solvers.solution import Solution, State
 from macrorisk.storage import save_arrays
 
-_ARRAYS = ("coefficients", "levels", "links", "guess", "units")
+_ARRAYS = ("coefficients", "levels", "links", "guess", "units", "ceilings")
 
 
 class CloudSolution(Solution):

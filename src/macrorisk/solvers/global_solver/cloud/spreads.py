@@ -11,9 +11,11 @@ from macrorisk.solvers.global_solver.cloud.regression import Cloud
 from macrorisk.solvers.global_solver.cloud.solution import CloudSolution
 from macrorisk.solvers.global_solver.cloud.stepping import next_quarter
 
-_NEARLY_ZERO = (
-    0.02  # An s.d. that falls below this share of its mean, as a rate's does at its bound, has no log.
-)
+# An s.d. that falls below this share of its mean, as a rate's does at its bound, has no log.
+_NEARLY_ZERO = 0.02
+# Times its largest value on the cloud, the ceiling of an s.d. Unchecked, the fit reached 40 times its mean in
+# one quarter of 100,000, and that quarter made a fifth of its ergodic variance.
+_HEADROOM = 1.5
 
 
 def finished(policy: Policy, linear: Linear, cloud: Cloud) -> CloudSolution:
@@ -28,16 +30,20 @@ def finished(policy: Policy, linear: Linear, cloud: Cloud) -> CloudSolution:
     if not count:
         return CloudSolution(policy, ranges)
 
-    def with_rows(coefficients: np.ndarray, levels: np.ndarray, links: np.ndarray) -> CloudSolution:
+    def with_rows(
+        coefficients: np.ndarray, levels: np.ndarray, links: np.ndarray, ceilings: np.ndarray
+    ) -> CloudSolution:
         longer = replace(
             policy,
             coefficients=np.vstack([policy.coefficients, coefficients]),
             levels=np.r_[policy.levels, levels],
             links=np.r_[policy.links, links],
+            ceilings=ceilings,
         )
         return CloudSolution(longer, ranges)
 
-    blank = with_rows(np.zeros((count, len(cloud.features))), np.zeros(count), np.zeros(count, dtype=bool))
+    zeros = np.zeros(count)
+    blank = with_rows(np.zeros((count, len(cloud.features))), zeros, zeros.astype(bool), zeros)
     nodes = orthogonal_signs(linear.impact.shape[1])
     lags = np.tile(linear.holding(cloud.points), nodes.shape[1])
     today = next_quarter(blank, lags, np.repeat(nodes, len(cloud.weights), axis=1))
@@ -50,4 +56,4 @@ def finished(policy: Policy, linear: Linear, cloud: Cloud) -> CloudSolution:
     coefficients = cloud.regress(np.where(found, targets, 0.0))
     for _ in range(0 if found.all() else 5):  # A point without a root takes its fit, and so ceases to pull.
         coefficients = cloud.regress(np.where(found, targets, coefficients @ cloud.features))
-    return with_rows(coefficients, levels, links)
+    return with_rows(coefficients, levels, links, _HEADROOM * sds[:, found].max(axis=1))
