@@ -20,6 +20,7 @@ _HALVINGS, _SMALLEST_LOG_RISE = 24, -700.0  # The bisection for a stage's rise i
 #: A stage's moves end when no coordinate's correlation with its start is higher, or at the next limit.
 _DECORRELATED = 0.55
 _MOST_STEPS, _MORE_STEPS_PER_PARAMETER = 10, 1
+_FEWEST_STAGES_LEFT = 10  # What is left of the budget must always last for so many more.
 # Give up on a base with under 1% of its mass at an equilibrium, or with none in the first batches.
 _MOST_BATCHES, _BATCHES_WITHOUT_ANY, _FEWEST_SOLVED = 100, 4, 4
 
@@ -59,8 +60,7 @@ def temper(mover: Mover, population: int, fewest_steps: int, budget: int) -> Tem
         log_weights = rise * states.gains
         mover.learn(states.coordinates[resample(log_weights, len(log_weights), rng)], widening)
         starts = states.take(resample(log_weights, population, rng))
-        # What is left must last for several more stages.
-        affordable = (last - target.points_evaluated) // (10 * population)
+        affordable = (last - target.points_evaluated) // (population * _stages_left(power, target.prior.size))
         most_steps = min(_MOST_STEPS + _MORE_STEPS_PER_PARAMETER * target.prior.size, affordable)
         states = _move(mover, starts, power, fewest_steps, most_steps)
 
@@ -99,6 +99,11 @@ def _rise(gains: np.ndarray, most: float) -> float:
         middle = (low + high) / 2
         low, high = (middle, high) if effective_count(math.exp(middle) * gains) >= wanted else (low, middle)
     return math.exp(low)
+
+
+def _stages_left(power: float, size: int) -> int:
+    """A generous guess: with d normal parameters, each stage raises the power by the share 0.85 / sqrt(d)."""
+    return max(_FEWEST_STAGES_LEFT, math.ceil(-math.log(power) / math.log1p(0.85 / math.sqrt(size))))
 
 
 def _move(mover: Mover, starts: Particles, power: float, fewest: int, most: int) -> Particles:
