@@ -8,7 +8,8 @@ laptop:
   rt:
     sample: [1986Q1, 2016Q2]
     particles: 256
-    sampler: {}
+    from_prior: {}
+    bridge: {population: 150, effective_draws: 800}
     filter: {method: guided, particles: 5000, runs: 4}
     paths: 500
   accp: {scales: [0.25, 0.5, 0.75, 1.0], degrees: [3, 4], points: 4096, paths: 1024, quarters: 200}
@@ -17,12 +18,13 @@ laptop:
 smoke:
   ghls:
     particles: 64
-    from_prior: {population: 60, effective_draws: 20, max_evaluations: 3000, sampler: smc}
+    from_prior: &rough {population: 60, effective_draws: 20, max_evaluations: 3000, sampler: smc}
     bridge: &few {population: 30, effective_draws: 10, max_evaluations: 60, sampler: smc}
     smoothing: {posterior_draws: 2, draws: 8, particles: 64}
   rt:
     particles: 64
-    sampler: *few
+    from_prior: *rough
+    bridge: *few
     filter: {particles: 256, runs: 2}
     paths: 20
   accp: {scales: [0.25], degrees: [2], points: 256, paths: 32, quarters: 20}

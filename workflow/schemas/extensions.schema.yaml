@@ -35,7 +35,8 @@ properties:
         minItems: 2
         maxItems: 2
       particles: {$ref: "#/$defs/count", description: Of the filter in each likelihood.}
-      sampler: {$ref: "#/$defs/sampler"}
+      from_prior: {$ref: "#/$defs/sampler", description: For the linear guide.}
+      bridge: {$ref: "#/$defs/sampler", description: For the step from there.}
       filter:
         description: For the decomposition.
         type: object

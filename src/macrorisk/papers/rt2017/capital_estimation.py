@@ -9,8 +9,10 @@ import pandas as pd
 from macrorisk.data.store import DataStore
 from macrorisk.estimation.estimate import estimate
 from macrorisk.estimation.posterior import Posterior
+from macrorisk.estimation.sampling import sample_posterior
 from macrorisk.papers.rt2017.data import measurement_errors, observables
 from macrorisk.papers.rt2017.history import decompose_runs, filter_runs
+from macrorisk.papers.rt2017.linear_guide import linear_guide
 from macrorisk.papers.rt2017.model import CAPITAL
 from macrorisk.seeds import seed_for
 from macrorisk.solvers import solve
@@ -24,22 +26,35 @@ def posterior(
     *,
     sample: Sequence[str],
     particles: int,
-    sampler: Mapping[str, Any],
+    from_prior: Mapping[str, Any],
+    bridge: Mapping[str, Any],
 ) -> Posterior:
-    """From the priors. Investment growth is observed too, with an error chosen by the paper's rule."""
+    """From the priors to the posterior of the `linear_guide`, and from there to the exact one.
+
+    Investment growth is observed too, with an error chosen by the paper's rule.
+    """
     data = observables(store, sample, investment=True)
+    errors = {**measurement_errors(data), **CAPITAL.measurement_error}
+    guide = sample_posterior(
+        linear_guide(CAPITAL, data, errors),
+        CAPITAL.priors,
+        seed=seed_for(seed, "capital guide"),
+        cores=cores,
+        progress=True,
+        **from_prior,
+    )
     return estimate(
         CAPITAL,
         data,
         solver="cloud",
-        measurement_error={**measurement_errors(data), **CAPITAL.measurement_error},
+        measurement_error=errors,
         options={"particles": particles},
-        surrogate=False,  # No cheaper model has the two uncertainty series.
+        surrogate=guide,
         checkpoint=checkpoint,
         seed=seed_for(seed, "capital posterior"),
         cores=cores,
         progress=True,
-        **sampler,
+        **bridge,
     )
 
 
