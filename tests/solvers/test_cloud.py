@@ -10,6 +10,7 @@ import pytest
 from scipy.special import ndtr
 
 from macrorisk import Model, euler_errors, likelihood, load_model, load_solution, simulate, solve
+from macrorisk.analysis.parameter_draws import solve_again
 from macrorisk.cli.main import main
 from macrorisk.errors import InputError, StorageError
 from macrorisk.solvers.global_solver.cloud import CloudSolution, nodes
@@ -194,6 +195,14 @@ def test_a_solution_is_stored_and_opened(tmp_path):
         np.testing.assert_allclose(paths_of(opened, ["c"]), paths_of(solution, ["c"]), rtol=tolerance)
     with pytest.raises(StorageError, match="other equations"):
         load_solution(tmp_path / "solution.npz", BORROWING)
+
+
+@pytest.mark.parametrize(("solver", "options"), [("cloud", {"degree": 3}), ("tensor", {"points": {"k": 9}})])
+def test_an_opened_solution_is_solved_again_as_it_was_made(tmp_path, solver, options):
+    solution = solve(GROWTH, solver, **options)
+    solution.save(tmp_path / "solution.npz")
+    again = solve_again(load_solution(tmp_path / "solution.npz", GROWTH), {})
+    np.testing.assert_allclose(paths_of(again, ["c"]), paths_of(solution, ["c"]), rtol=1e-12)
 
 
 def test_a_warm_start_gives_the_same_answer_sooner():

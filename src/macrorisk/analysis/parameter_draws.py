@@ -41,8 +41,10 @@ def solve_again(solution: Solution, changes: Mapping[str, float]) -> Solution:
 
 
 def solver_of(solution: Solution) -> str:
-    """The name under which `macrorisk.solve` made it. One without a name is a global one, from a file."""
-    return solution.solver or "global"
+    """The name under which `macrorisk.solve` made it."""
+    if solution.solver is None:
+        raise InputError(f"{solution!r} cannot be solved again, since `macrorisk.solve` did not make it.")
+    return solution.solver
 
 
 def first_solution(solve_at: Callable[[dict[str, float]], Solution], posterior: ParameterDraws) -> Solution:

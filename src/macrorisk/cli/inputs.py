@@ -66,6 +66,14 @@ def _warn_of_order(order: str, subject: str, model: Model) -> None:
 
 
 def chosen_solution(arguments: Namespace) -> Solution:
+    """It is kept with the ``arguments``, so that a command's table and its figure share it."""
+    if not hasattr(arguments, "solution"):
+        arguments.solution = _solved(arguments)
+    solution: Solution = arguments.solution
+    return solution
+
+
+def _solved(arguments: Namespace) -> Solution:
     model = chosen_model(arguments)
     if model.source is not None and model.source.simulation is not None and arguments.solver is None:
         _warn_of_order(str(model.source.simulation.order), f"the stoch_simul of {model.source.path}", model)

@@ -35,7 +35,9 @@ def draw(name: str, result: Any, printed: str, arguments: Namespace) -> None:
 
 
 def _figure_file(text: str) -> Path:
+    from macrorisk.plots import FIGURE_SUFFIXES
+
     path = Path(text)
-    if path.suffix.lower() not in (".png", ".pdf", ".svg") or path.is_dir():
+    if path.suffix.lower() not in FIGURE_SUFFIXES or path.is_dir():
         raise ArgumentTypeError(f"{text!r} is not a file that ends in .png, .pdf or .svg")
     return path

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from macrorisk.cli.arguments import add_data_arguments, add_variables_argument, positive_integer
@@ -37,9 +36,7 @@ def chosen_posterior(arguments: Namespace) -> Posterior | None:
         return None
     from macrorisk.estimation.posterior import Posterior
 
-    stored = Posterior.load(arguments.posterior)
-    fixed = {**stored.details.get("fixed", {}), **arguments.set}
-    return replace(stored, details={**stored.details, "fixed": fixed})
+    return Posterior.load(arguments.posterior).holding(arguments.set)
 
 
 def solution_options(arguments: Namespace) -> dict[str, Any]:

@@ -4,7 +4,7 @@ import html
 import json
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -98,6 +98,10 @@ class Posterior:
         """``count`` draws spread evenly over the chains, each by name and with the fixed values."""
         rows = self.pooled[(2 * np.arange(count) + 1) * len(self.pooled) // (2 * count)]
         return [self._with_fixed(row) for row in rows]
+
+    def holding(self, values: Mapping[str, float]) -> "Posterior":
+        """The same draws, with these parameters fixed too in `parameters` and `thinned`."""
+        return replace(self, details={**self.details, "fixed": {**self.details.get("fixed", {}), **values}})
 
     def _with_fixed(self, estimated: np.ndarray) -> dict[str, float]:
         fixed = {name: float(value) for name, value in self.details.get("fixed", {}).items()}

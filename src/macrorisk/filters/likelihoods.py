@@ -26,13 +26,13 @@ Likelihood = Callable[["np.ndarray", int], float]
 _Solved = TypeVar("_Solved")
 _Measured = TypeVar("_Measured")
 
-_OPTIONS: dict[str, type] = {
+FILTER_OPTIONS: dict[str, type] = {
     "kalman": NoOptions,
     "inversion": InversionOptions,
     "particle": ParticleOptions,
     "kim": NoOptions,
 }
-FILTERS = tuple(_OPTIONS)
+FILTERS = tuple(FILTER_OPTIONS)
 SOLVER_OF_FILTER = {"kalman": "linear", "inversion": "occbin", "kim": "risk-adjusted"}
 _FILTER_OF_SOLVER = {solver: name for name, solver in SOLVER_OF_FILTER.items()}
 
@@ -40,6 +40,14 @@ _FILTER_OF_SOLVER = {solver: name for name, solver in SOLVER_OF_FILTER.items()}
 def default_filter(model: Model, solver: str | None = None) -> str:
     """The filter made for the solver, or else the particle filter, which takes any solution."""
     return _FILTER_OF_SOLVER.get(solver or model.solver, "particle")
+
+
+def check_pair(name: str, solver: str | None) -> None:
+    """Refuse a filter that is unknown, or that does not take this solver's solutions."""
+    if name not in FILTERS:
+        raise InputError(unknown_name("filter", name, FILTERS))
+    if solver and solver != SOLVER_OF_FILTER.get(name, solver):
+        raise InputError(f"the {name} filter uses the {SOLVER_OF_FILTER[name]} solver, not {solver!r}.")
 
 
 def likelihood(
@@ -74,13 +82,11 @@ def likelihood(
         DataError: The data lack an observable, or hold something other than numbers.
     """
     name = filter or default_filter(model, solver)
-    if name not in FILTERS:
-        raise InputError(unknown_name("filter", name, FILTERS))
-    chosen = SOLVER_OF_FILTER.get(name, solver or model.solver)
-    if solver and solver != chosen:
-        raise InputError(f"the {name} filter uses the {chosen} solver, not {solver!r}.")
-    chosen = method_of(model, chosen)
-    check_names(f"the {name} filter on the {chosen} solver", options, _OPTIONS[name], options_of(chosen))
+    check_pair(name, solver)
+    chosen = method_of(model, SOLVER_OF_FILTER.get(name, solver or model.solver))
+    check_names(
+        f"the {name} filter on the {chosen} solver", options, FILTER_OPTIONS[name], options_of(chosen)
+    )
     given: dict[str, Any] = dict(options)
     joins: dict[str, Callable[..., Likelihood]] = {"kalman": _kalman, "inversion": _inversion, "kim": _kim}
     function = joins.get(name, partial(_particle, solver=chosen))(model, data, measurement_error, **given)

@@ -6,13 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from macrorisk.errors import InputError, unknown_name
-from macrorisk.filters.likelihoods import FILTERS, SOLVER_OF_FILTER
+from macrorisk.filters.likelihoods import FILTER_OPTIONS, check_pair
 from macrorisk.filters.measurement import Measurement, MeasurementError
-from macrorisk.filters.options import InversionOptions, ParticleOptions
 from macrorisk.filters.trajectories import Trajectories
 from macrorisk.model.declaration import Model
-from macrorisk.solvers.options import NoOptions, check_names
+from macrorisk.solvers.options import check_names
 
 #: From a solution, the number of draws that are wanted and a generator.
 Smoother = Callable[[Any, int, np.random.Generator], Trajectories]
@@ -22,12 +20,8 @@ def smoother(
     model: Model, solver: str, data: pd.DataFrame, name: str, error: MeasurementError, **options: Any
 ) -> Smoother:
     """The smoother of ``data`` for the solutions that ``solver`` gives, at any parameters."""
-    if name not in FILTERS:
-        raise InputError(unknown_name("filter", name, FILTERS))
-    if SOLVER_OF_FILTER.get(name, solver) != solver:
-        raise InputError(f"the {name} filter uses the {SOLVER_OF_FILTER[name]} solver, not {solver!r}.")
-    known = {"inversion": InversionOptions, "particle": ParticleOptions}.get(name, NoOptions)
-    check_names(f"the {name} smoother", options, known)
+    check_pair(name, solver)
+    check_names(f"the {name} smoother", options, FILTER_OPTIONS[name])
     builders: dict[str, Callable[..., Smoother]] = {
         "kalman": _kalman,
         "kim": _kim,

@@ -1,7 +1,6 @@
 """The posterior, and what the model makes of the sample."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -43,8 +42,7 @@ def add(
             _posterior(page, posterior)
         if posterior is None:
             return
-        held = {**posterior.details.get("fixed", {}), **fixed}
-        posterior = replace(posterior, details={**posterior.details, "fixed": held})
+        posterior = posterior.holding(fixed)
     options = {**filtering, **counts, "posterior": posterior, "seed": plan.seed, "variables": plan.variables}
     solver = filtering["solver"] or SOLVER_OF_FILTER.get(filtering["filter"])
     solver = solver or (posterior and posterior.details.get("solver")) or model.solver

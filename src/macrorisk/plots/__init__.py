@@ -14,6 +14,7 @@ from macrorisk.plots import bars, densities, lines, summaries
 from macrorisk.solvers.solution import Solution
 from macrorisk.storage import atomic_write
 
+FIGURE_SUFFIXES = (".png", ".pdf", ".svg")
 #: The columns that tell each kind of table, and what draws it. The first that fits is taken.
 _KINDS: dict[str, Callable[[pd.DataFrame], Figure]] = {
     "variable horizon response": lambda table: lines.responses({"": table}),
@@ -46,7 +47,7 @@ def plot(result: Any, path: str | os.PathLike[str] | None = None) -> Figure:
 
 
 def save(figure: Figure, path: str | os.PathLike[str]) -> None:
-    if Path(path).suffix.lower() not in (".png", ".pdf", ".svg"):
+    if Path(path).suffix.lower() not in FIGURE_SUFFIXES:
         raise InputError(f"a figure's file ends in .png, .pdf or .svg, unlike {os.fspath(path)!r}.")
     with atomic_write(path) as temporary:
         figure.savefig(temporary, dpi=150)

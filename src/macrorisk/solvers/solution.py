@@ -32,8 +32,6 @@ STEP = types.void(POINTER, types.int64, POINTER, POINTER, POINTER, POINTER)
 State = str | Mapping[str, float] | np.ndarray | None
 # The search for the stochastic steady state: 20,000 quarters bring a root of 0.999 within this tolerance.
 _REST_QUARTERS, _REST_ROUNDS, _REST_TOLERANCE = 200, 100, 1e-11
-_ROUNDING = 1e-13  # Some hundreds of rounding errors.
-_SMALLEST_RATE = 1e-5  # A steady state below this is small through its units.
 
 
 class Solution:
@@ -45,7 +43,7 @@ class Solution:
         state_names, shock_names, variable_names: The rows of the step's arrays.
         steady_state: The state at the deterministic steady state, (n_state,).
         diagnostics: Numbers that the solver reports on its work and accuracy.
-        solver, options: The name and the options that `macrorisk.solve` was given. None if it was not used.
+        solver, options: The name and the options with which `macrorisk.solve` would make it again.
         jump_persistence: The share of a discrete state's past that lasts a quarter. No slope shows it.
     """
 
@@ -156,16 +154,6 @@ class Solution:
     def trends(self) -> Trends | None:
         """The unit roots, from a solver that knows more of them than the model's first order tells."""
         return None
-
-    def rounding(self, variables: Sequence[str]) -> np.ndarray:
-        """For each variable, a standard deviation so small beside its steady state that it is only rounding.
-
-        One that rests at zero, or at a net rate's size, is taken to be computed from numbers near one.
-        """
-        point = self.model.local.steady_point(self.model.parameter_vector(self.parameters), ties=True)
-        levels = dict(zip(self.model.point_names, np.abs(point), strict=True))
-        sizes = np.array([levels.get(name) or 1.0 for name in variables])
-        return _ROUNDING * np.where(sizes > _SMALLEST_RATE, np.maximum(sizes, 1.0), sizes)
 
     def step(self, states: np.ndarray, shocks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Next states (n_state, n) and variables (n_variable, n), from states and shocks (n_shock, n)."""

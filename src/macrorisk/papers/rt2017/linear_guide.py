@@ -12,6 +12,7 @@ import pandas as pd
 
 from macrorisk.estimation.workers import LogLikelihood
 from macrorisk.filters.likelihoods import likelihood
+from macrorisk.filters.measurement import MeasurementError
 from macrorisk.model.declaration import Model
 from macrorisk.solvers.first_order import linear_state_space
 
@@ -28,7 +29,7 @@ _EQUATIONS = {
 }
 
 
-def linear_guide(model: Model, data: pd.DataFrame, error_sd: Mapping[str, float]) -> LogLikelihood:
+def linear_guide(model: Model, data: pd.DataFrame, error_sd: MeasurementError) -> LogLikelihood:
     """A function of the parameters that have priors. The rate counts as missing while it is at its bound."""
     twin = replace(
         model,

@@ -58,7 +58,8 @@ class Sweep:
         """The next table, the largest relative change of a policy, and the count of unsolved nodes."""
         arrays = self.table, self.policies, self._integrands, self._scales
         _solve_nodes(self._address, self.space.header, *arrays, cap, self._reports)
-        return self._integrate(self._integrands), *_summed_up(self._reports)
+        change, unsolved = _summed_up(self._reports)
+        return self._integrate(self._integrands), change, unsolved
 
     def widen(self, watched: Sequence[int]) -> bool:
         """Take new units if one of the ``watched`` unknowns has outgrown its own, and say whether one has."""

@@ -94,7 +94,8 @@ def load_solution(path: str | os.PathLike[str], model: Model) -> GlobalSolution 
         raise StorageError(f"{path} has other axes or unknowns than the grid of model {model.name!r}.")
     require_same_steady_state(stored, model, point, str(path))
     solution = GlobalSolution(space, policies)
-    solution.diagnostics = stored["diagnostics"]
+    solution.diagnostics, solution.solver = stored["diagnostics"], "tensor"
+    solution.options = {"points": dict(zip(space.axes, space.shape, strict=True)), "degree": grid.degree}
     return solution
 
 

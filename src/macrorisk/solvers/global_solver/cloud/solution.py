@@ -83,7 +83,8 @@ def restored(arrays: dict[str, np.ndarray], stored: dict[str, Any], model: Model
     require_same_steady_state(stored, model, point, path)
     policy = Policy(equations, Basis(arrays["affine"], stored["degree"]), *(arrays[name] for name in _ARRAYS))
     solution = CloudSolution(policy, arrays["ranges"])
-    solution.diagnostics = stored["diagnostics"]
+    solution.diagnostics, solution.solver = stored["diagnostics"], "cloud"
+    solution.options = {"points": int(solution.diagnostics["points"]), "degree": stored["degree"]}
     return solution
 
 
