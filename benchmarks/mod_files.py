@@ -1,5 +1,6 @@
 """Medium and large models from a ``.mod`` file, against Dynare and statsmodels."""
 
+import os
 import resource
 import statistics
 import subprocess
@@ -81,12 +82,14 @@ def _first_answer() -> Row:
         + "stoch_simul(order=1, irf=20, irf_shocks=(e_m), nomoments, nofunctions, nograph);\n"
     )
 
+    installed = {**os.environ, "PYTHONDONTWRITEBYTECODE": ""}  # An installed package has its bytecode.
+
     def answer() -> None:
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, f"new_{uuid.uuid4().hex}.mod")
             path.write_text(text)
             command = [sys.executable, "-m", "macrorisk", "irf", str(path), "--shock", "e_m"]
-            subprocess.run(command, check=True, capture_output=True)
+            subprocess.run(command, check=True, capture_output=True, env=installed)
 
     ours = _children_seconds(answer)
     if not dynare.available():

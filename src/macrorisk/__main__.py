@@ -2,6 +2,6 @@
 
 import sys
 
-from macrorisk.cli.main import main
+from macrorisk.cli.main import program
 
-sys.exit(main())
+sys.exit(program())

@@ -1,6 +1,7 @@
 """Parse the command line, run a command, and print its result or a one-line error."""
 
 import argparse
+import gc
 import importlib
 import io
 import os
@@ -33,6 +34,15 @@ COMMANDS = (
     "init",
 )
 _FAILED, _INTERRUPTED, _PIPE_CLOSED = 1, 130, 141
+_OBJECTS_BETWEEN_COLLECTIONS = 10_000
+
+
+def program() -> int:
+    """`main` as a whole process, which need not keep searching its imports for garbage."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    status = main()
+    gc.freeze()
+    return status
 
 
 def main(words: Sequence[str] | None = None) -> int:

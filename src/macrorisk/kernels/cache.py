@@ -27,6 +27,7 @@ from numba.core.ccallback import CFunc
 from numba.core.codegen import get_host_cpu_features
 from numba.core.dispatcher import Dispatcher
 from numba.core.extending import _Intrinsic
+from numba.core.runtime import rtsys
 
 from macrorisk.errors import StorageError
 from macrorisk.storage import atomic_write
@@ -106,8 +107,10 @@ class _ForgivingCache(FunctionCache):
         self._cache_file = _FileForEachEntry(self.cache_path, self._impl.filename_base, stamp)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
+        """numba would first set up its whole compiler, in half a second. Loading needs only its allocator."""
+        rtsys.initialize(target_context)
         try:
-            return super().load_overload(sig, target_context)
+            return self._load_overload(sig, target_context)
         except Exception:  # The entry is missing, or is damaged and can raise anything.
             return None
 

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from lark import Lark, Token, Transformer, UnexpectedCharacters, UnexpectedInput, UnexpectedToken
 
+from macrorisk.kernels.cache import cache_directory
 from macrorisk.model import terms
 from macrorisk.model.dynare.files import Unreadable, excerpt
 from macrorisk.model.terms import INVERSE, PRODUCT, SUM, Term, TooLargeError
@@ -70,16 +71,18 @@ def _parsed(parser: Lark, text: str, start: str) -> Any:
 @functools.cache
 def _statement_parser() -> Lark:
     starts = ["declaration", "command", "equation", "fields", "value"]
-    return Lark(_grammar("statements"), parser="lalr", start=starts, transformer=_Statements())
+    return _parser("statements", start=starts, transformer=_Statements())
 
 
 @functools.cache
 def _macro_parser() -> Lark:
-    return Lark(_grammar("macros"), parser="lalr", start=["definition", "loop", "value"])
+    return _parser("macros", start=["definition", "loop", "value"])
 
 
-def _grammar(name: str) -> str:
-    return Path(__file__).with_name(f"{name}.lark").read_text(encoding="utf-8")
+def _parser(name: str, **options: Any) -> Lark:
+    """Its tables take longer to build than a file takes to read. lark rebuilds stale or damaged ones."""
+    grammar = Path(__file__).with_name(f"{name}.lark").read_text(encoding="utf-8")
+    return Lark(grammar, parser="lalr", cache=str(cache_directory() / f"{name}.tables"), **options)
 
 
 class _Statements(Transformer):
