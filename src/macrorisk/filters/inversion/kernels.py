@@ -51,7 +51,7 @@ def invert(
     n_quarters, size = data.shape
     n_states, n, horizon = len(states), len(levels) - len(conditions), len(feedback) // len(conditions)
     variables, shocks = np.zeros((n_quarters, len(wanted) + 1)), np.zeros((n_quarters, size))
-    paths, binding, wedges = workspace(len(feedback), size)
+    paths, factors, binding, wedges = workspace(len(feedback), size)
     inputs, following = np.zeros(n_states + size), np.empty(n_states)
     # ``system`` is [dy/de, misses]: its column ``size`` becomes the Newton step.
     system, accepted, step = np.empty((size, size + 1)), np.empty(size), np.zeros(size)
@@ -101,7 +101,18 @@ def invert(
         best, miss, determinant, count = np.inf, np.inf, 0.0, 0
         for trial in range(_MAX_TRIALS):
             count = search(
-                levels, distances, feedback, conditions, horizon, inputs, known, size, paths, binding, wedges
+                levels,
+                distances,
+                feedback,
+                conditions,
+                horizon,
+                inputs,
+                known,
+                size,
+                paths,
+                factors,
+                binding,
+                wedges,
             )
             if count < 0 and trial == 0:
                 return count, t, 0.0, variables, shocks

@@ -4,6 +4,7 @@ import numpy as np
 
 from macrorisk.kernels.cache import kernel
 from macrorisk.kernels.dense import eliminate
+from macrorisk.solvers.occbin.spell_factors import extend, no_factors, substitute
 
 NO_REGIME, ENDLESS_SPELL = -1, -2
 CAUSES = {
@@ -12,17 +13,17 @@ CAUSES = {
 }
 _MAX_GUESSES = 30  # A search that ends takes a few; a longer one is going round in circles.
 _SINGULAR = 1e-13  # The wedges' system has no units, so a smaller pivot is a rounded zero.
-# Rows of ``paths``: the expected distances without and with the wedges, and the greater of two bounds' ones.
-_NO_WEDGES, _GUESSED, _BOTH = range(3)
+# Rows of ``paths``: the expected distances without and with the wedges, and room for one more vector.
+_NO_WEDGES, _GUESSED, _SPARE = range(3)
 #: What is known of today's branch of a bound. The last two have the sign of its distance.
 UNKNOWN, STEADY_BRANCH, OTHER_BRANCH = 0.0, 1.0, -1.0
 
 
 @kernel
-def workspace(positions: int, n_shocks: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The ``paths``, ``binding`` and ``wedges`` arguments of `search`, for K H ``positions``."""
+def workspace(positions: int, n_shocks: int) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """The last four arguments of `search`, for K H ``positions``. They serve one set of matrices."""
     wedges = np.empty((positions, positions + 1 + n_shocks))
-    return np.empty((3, positions)), np.empty(positions, np.int64), wedges
+    return np.empty((3, positions)), no_factors(), np.empty(positions, np.int64), wedges
 
 
 @kernel(fastmath={"contract"}, _nrt=False)
@@ -36,6 +37,7 @@ def search(
     known: np.ndarray,
     n_slopes: int,
     paths: np.ndarray,
+    factors: np.ndarray,
     binding: np.ndarray,
     wedges: np.ndarray,
 ) -> int:
@@ -56,14 +58,14 @@ def search(
             positions if weight else 0
         ):  # The inversion filter starts each quarter without shocks.
             paths[_NO_WEDGES, h] += weight * distances[i, h]
-    count, current = 0, _NO_WEDGES
+    count, current, factored, spare = 0, _NO_WEDGES, False, paths[_SPARE]
     for _ in range(_MAX_GUESSES):
         last_count, count, confirmed, endless = count, 0, True, False
         for wedge in range(n_wedges):
             one, other = conditions[wedge, 0], conditions[wedge, 1]
             row, first = current, np.uint64(one * horizon)
             if one != other:
-                row, first = _BOTH, np.uint64(0)
+                row, first = _SPARE, np.uint64(0)
                 for h in range(horizon):
                     paths[row, h] = max(
                         paths[current, one * horizon + h], paths[current, other * horizon + h]
@@ -83,19 +85,27 @@ def search(
                 h += 1
             endless |= h == horizon
         if confirmed and count == last_count:
-            for row in range(count):
+            for row in range(0 if factored else count):
                 if abs(wedges[row, row]) < _SINGULAR:
                     return NO_REGIME
+            for slope in range(n_slopes if factored else 0):
+                _solve_spell(
+                    factors, count, distances[len(inputs) - n_slopes + slope], spare, wedges, 1 + slope
+                )
             return ENDLESS_SPELL if endless else count
 
-        for row in range(count):
-            for column in range(count):
-                wedges[row, column] = feedback[binding[column], binding[row]] + (row == column)
-            wedges[row, count] = -paths[_NO_WEDGES, binding[row]]
-            for slope in range(n_slopes):
-                wedges[row, count + 1 + slope] = -distances[len(inputs) - n_slopes + slope, binding[row]]
-        if eliminate(wedges, count, count + 1 + n_slopes) == 0.0:
-            break
+        factored = count > 0 and binding[count - 1] == count - 1 and extend(factors, feedback, count)
+        if factored:
+            _solve_spell(factors, count, paths[_NO_WEDGES], spare, wedges, np.int64(0))
+        else:
+            for row in range(count):
+                for column in range(count):
+                    wedges[row, column] = feedback[binding[column], binding[row]] + (row == column)
+                wedges[row, count] = -paths[_NO_WEDGES, binding[row]]
+                for slope in range(n_slopes):
+                    wedges[row, count + 1 + slope] = -distances[len(inputs) - n_slopes + slope, binding[row]]
+            if eliminate(wedges, count, count + 1 + n_slopes) == 0.0:
+                break
         current = _GUESSED
         for h in range(positions):
             paths[_GUESSED, h] = paths[_NO_WEDGES, h]
@@ -104,6 +114,18 @@ def search(
             for h in range(positions):
                 paths[_GUESSED, h] += weight * feedback[position, h]
     return NO_REGIME
+
+
+@kernel(_nrt=False)
+def _solve_spell(
+    factors: np.ndarray, count: int, distances: np.ndarray, spare: np.ndarray, wedges: np.ndarray, place: int
+) -> None:
+    """Column ``count + place`` of ``wedges`` gets those that offset the first ``count`` ``distances``."""
+    for row in range(count):
+        spare[row] = -distances[row]
+    substitute(factors, count, spare)
+    for row in range(count):
+        wedges[row, count + place] = spare[row]
 
 
 @kernel(_nrt=False)

@@ -32,7 +32,7 @@ def _step(data: Any, count: int, states: Any, shocks: Any, next_states: Any, var
     conditions = np.empty((n_wedges, 2), np.int64)
     for wedge in range(n_wedges):
         conditions[wedge, 0], conditions[wedge, 1] = rest[2 * wedge], rest[2 * wedge + 1]
-    paths, binding, wedges = workspace(positions, n_shocks)
+    paths, factors, binding, wedges = workspace(positions, n_shocks)
     inputs, unknown, none = np.empty(n_inputs), np.full(MOST_BOUNDS, UNKNOWN), np.int64(0)
     for path in range(count):
         for i in range(n_states):
@@ -40,7 +40,18 @@ def _step(data: Any, count: int, states: Any, shocks: Any, next_states: Any, var
         for i in range(n_shocks):
             inputs[n_states + i] = shocks[i * BLOCK + path]
         found = search(
-            levels, distances, feedback, conditions, horizon, inputs, unknown, none, paths, binding, wedges
+            levels,
+            distances,
+            feedback,
+            conditions,
+            horizon,
+            inputs,
+            unknown,
+            none,
+            paths,
+            factors,
+            binding,
+            wedges,
         )
         for row in range(n):
             value = levels[row] + deviation(row, policy, news, inputs, found, binding, wedges)
