@@ -15,6 +15,7 @@ laptop:
     burn_in: 5000
     draws: 100000
     thin: 100
+  persistence: {points: {e_i: 2, vol_g: 3, vol_s: 3}, particles: 4096, runs: 8}
   threads: 2
   ranks: 1
   minutes: 120
@@ -25,6 +26,7 @@ smoke:
   surrogate: false
   smc: {effective_draws: 20, population: 8, max_evaluations: 200}
   adaptive: {effective_draws: 20, runs: 1, max_evaluations: 200}
+  persistence: {points: {vol_g: 2, vol_s: 2, g: 4, s: 4, mp: 4}, particles: 64, runs: 2}
   minutes: 10
 paper:
   # The paper's sampler and filter, but not its solver: `algorithm: direct` on one rank is too slow to estimate with.

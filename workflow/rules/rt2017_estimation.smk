@@ -97,6 +97,29 @@ rule rt2017_table2:
         "../scripts/rt2017/table2.py"
 
 
+rule rt2017_persistence:
+    """The risk premium's persistence under two solution methods."""
+    input:
+        draws="<results>/rt2017/posterior.nc",
+        data=sources(*RT_OBSERVABLES, sample=RT_ESTIMATION_SAMPLE),
+    output:
+        **table("rt2017/persistence"),
+    log:
+        "<logs>/rt2017/persistence.log",
+    benchmark:
+        "<benchmarks>/rt2017/persistence.tsv"
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=30,
+        mem_mb=2000,
+    params:
+        sample=RT_ESTIMATION["sample"],
+        sizes=RT_ESTIMATION["persistence"],
+    script:
+        "../scripts/rt2017/persistence.py"
+
+
 rule rt2017_figure8:
     """Traces of the posterior draws."""
     input:

@@ -50,6 +50,13 @@ properties:
       thin: {$ref: "#/$defs/count"}
       acceptance: {$ref: "#/$defs/share"}
       chains: {$ref: "#/$defs/count"}
+  persistence:
+    description: The experiment on the risk premium's persistence.
+    type: object
+    properties:
+      points: {type: object, additionalProperties: {type: integer, minimum: 2}}
+      particles: {$ref: "#/$defs/count"}
+      runs: {type: integer, minimum: 2}
   threads: {$ref: "#/$defs/count", description: Processes of a run without MPI.}
   ranks: {$ref: "#/$defs/count", description: "MPI ranks; with 1, MPI is not needed."}
   minutes: {$ref: "#/$defs/count", description: The time limit asked of a cluster.}
