@@ -155,9 +155,8 @@ class _Builder:
             raise Refusal(
                 command.place,
                 f"{command.name} asks for perfect foresight, which macrorisk does not compute, and no shock "
-                "has "
-                "a variance. To use the model with random shocks, add `shocks; var NAME; stderr VALUE; end;` "
-                "before this line.",
+                "has a variance. To use the model with random shocks, add `shocks; var NAME; stderr VALUE; "
+                "end;` before this line.",
             )
         return state
 
@@ -370,9 +369,8 @@ class _Builder:
         if stale := [name for name in stale if name in self._translator.used or name not in contents.kinds]:
             say(
                 f"{contents.path}: {', '.join(stale)} is computed once from estimated parameters and, as in "
-                "Dynare, "
-                "does not follow them in an estimation. To make it follow, define it with # in the model "
-                "block."
+                "Dynare, does not follow them in an estimation. To make it follow, define it with # in the "
+                "model block."
             )
         kinds: dict[str, list[str]] = {}
         for place, what in contents.passed_over.items():

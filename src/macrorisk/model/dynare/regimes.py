@@ -101,9 +101,8 @@ class Regimes:
             raise Refusal(
                 place,
                 f"the conditions of '{excerpt(name)}' are neither opposite nor complementary, so the regime "
-                "would "
-                "depend on the order of Dynare's search. Use a notional variable, as in `bind notional < "
-                "floor`, or a multiplier, as in `bind x < floor; relax multiplier < 0`.",
+                "would depend on the order of Dynare's search. Use a notional variable, as in `bind "
+                "notional < floor`, or a multiplier, as in `bind x < floor; relax multiplier < 0`.",
             )
         self._distances[name] = _expected(distance)
 

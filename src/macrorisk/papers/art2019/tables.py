@@ -54,13 +54,13 @@ def estimates_table(
         notes=(
             "Each parameter has the average posterior mean ± its standard error over data sets, the "
             "(5th, 95th) percentiles of the posterior means, and {NRMSE, coverage of the 90% posterior "
-            "interval}. Σ sums the NRMSE. Sampler error is the largest Monte Carlo error of a posterior mean "
-            f"over its posterior s.d.; a column above {LARGEST_SAMPLER_ERROR} is not scored. "
-            f"{sum(map(study.converged, cells))} of the {sum(map(study.count, cells))} posteriors converged, "
-            "which takes independent runs that agree. The others serve only in averages, and their sampler "
-            f"error is {UNCHECKED_ERROR} times the reported one. A column that SMC did not sample is scored "
-            "only if sampler-check confirms its sampler. "
-            f"The inverse gamma priors are on variances.{_ASSUMED_PRIORS * (exhibit in ('table6', 'table7'))}"
+            "interval}. Σ sums the NRMSE. Sampler error is the largest Monte Carlo error of a posterior "
+            f"mean over its posterior s.d.; a column above {LARGEST_SAMPLER_ERROR} is not scored. "
+            f"{sum(map(study.converged, cells))} of the {sum(map(study.count, cells))} posteriors "
+            "converged, which takes independent runs that agree. The others serve only in averages, and "
+            f"their sampler error is {UNCHECKED_ERROR} times the reported one. A column that SMC did not "
+            "sample is scored only if sampler-check confirms its sampler. The inverse gamma priors are on "
+            f"variances.{_ASSUMED_PRIORS * (exhibit in ('table6', 'table7'))}"
         ),
         scores=with_omitted([*scores, *findings], published, NO_SUCH_SPELL),
     )

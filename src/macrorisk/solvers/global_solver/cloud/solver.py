@@ -193,9 +193,9 @@ def _searched(
         )
         if (fold := nearest_fold(linear)) and fold[1]:  # A path that cannot even start shows nothing.
             findings.append(
-                f"The model seems to end in a fold: no perfect-foresight path was found once "
-                f"{fold[0]} starts over {abs(fold[1]):.1f} ergodic s.d. "
-                f"{'below' if np.signbit(fold[1]) else 'above'} its steady state."
+                f"The model seems to end in a fold: no perfect-foresight path was found once {fold[0]} "
+                f"starts over {abs(fold[1]):.1f} ergodic s.d. {'below' if np.signbit(fold[1]) else 'above'} "
+                "its steady state."
             )
     if spell:
         findings.append(
