@@ -1,7 +1,8 @@
 # The schema describes each key.
 laptop:
   sample: [1986Q1, 2016Q2]
-  likelihood: {method: guided, particles: 1024} # on the paper's grid of 86,436 nodes
+  # On the paper's grid of 86,436 nodes. Nearly every draw that has an equilibrium takes under 70 sweeps.
+  likelihood: {method: guided, particles: 1024, tolerance: 1.0e-5, max_sweeps: 100}
   surrogate: true
   filters: 1
   combine: mean
@@ -30,7 +31,7 @@ smoke:
   minutes: 10
 paper:
   # The paper's sampler and filter, but not its solver: `algorithm: direct` on one rank is too slow to estimate with.
-  likelihood: {method: adapted, particles: 40000, burn_in: 25, degree: 1}
+  likelihood: {method: adapted, particles: 40000, burn_in: 25, degree: 1, tolerance: 1.0e-6, max_sweeps: 2000}
   surrogate: false
   sampler: random-walk
   random-walk: {chains: 2} # The paper has one, which nothing independent could check.

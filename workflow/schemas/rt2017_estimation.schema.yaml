@@ -18,6 +18,8 @@ properties:
       burn_in: {type: integer, minimum: 0}
       points: {type: object, additionalProperties: {type: integer, minimum: 2}}
       degree: {enum: [1, 2, 3]}
+      tolerance: {type: number, exclusiveMinimum: 0}
+      max_sweeps: {$ref: "#/$defs/count"}
       algorithm: {enum: [factored, direct]}
   surrogate: {type: boolean, description: Use a coarser grid and fewer particles in the early stages.}
   filters: {$ref: "#/$defs/count", description: Independent filters for each draw; the paper has one a rank.}

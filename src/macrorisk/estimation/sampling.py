@@ -27,6 +27,7 @@ from macrorisk.seeds import seed_for
 
 _COMBINATIONS = ("mean", "median")
 _SURROGATES_PER_LIKELIHOOD = 10  # A limit on exact likelihoods limits the cheap ones too.
+_ROUGH_DRAWS = 300  # Of a surrogate that is itself costly. More would cost more than they save in the bridge.
 
 
 def sample_posterior(
@@ -137,6 +138,8 @@ def sample_surrogate(
     """
     shared = ("cores", "mpi", "progress", "runs", "population", "effective_draws", "costly")
     chosen = {name: options[name] for name in shared if name in options}
+    if chosen.get("costly"):
+        chosen["effective_draws"] = min(chosen.get("effective_draws") or _ROUGH_DRAWS, _ROUGH_DRAWS)
     if options.get("max_evaluations") is not None:
         chosen["max_evaluations"] = _SURROGATES_PER_LIKELIHOOD * options["max_evaluations"]
     if chosen.get("progress") and not (chosen.get("mpi") and mpi_world().rank):
