@@ -7,7 +7,7 @@ laptop:
   filters: 1
   combine: mean
   sampler: smc
-  smc: {effective_draws: 800, runs: 2, population: 150, max_evaluations: 40000}
+  smc: {effective_draws: 600, runs: 2, population: 150, max_evaluations: 40000}
   adaptive: {effective_draws: 600, runs: 2, chains: 2, max_evaluations: 30000}
   random-walk: # appendix D.1
     prior_draws: 5000

@@ -27,7 +27,7 @@ from macrorisk.seeds import seed_for
 
 _COMBINATIONS = ("mean", "median")
 _SURROGATES_PER_LIKELIHOOD = 10  # A limit on exact likelihoods limits the cheap ones too.
-_ROUGH_DRAWS = 300  # Of a surrogate that is itself costly. More would cost more than they save in the bridge.
+_ROUGH_DRAWS = 200  # Of a surrogate that is itself costly. More would cost more than they save in the bridge.
 
 
 def sample_posterior(

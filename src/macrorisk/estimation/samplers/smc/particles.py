@@ -5,6 +5,7 @@ A particle's *gain* is the log of posterior over base. It holds the particle's o
 likelihood, which is replaced only with the particle; that makes the moves exact (Andrieu and Roberts, 2009).
 """
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -17,6 +18,9 @@ from macrorisk.estimation.target import Target
 _STRIDES = np.array([1.0, 0.85, 0.7, 0.5, 0.35, 0.25, 0.18, 0.12, 0.06, 0.03, 0.01])
 _JUMPS = 0.15  # The least share of independent draws, which cross between modes and give Z.
 _EXPLORATION = 0.05  # The share of steps with any stride, so that one which was tuned away can come back.
+#: Of each fit, over sqrt(d), which costs 0.16 in log density for any d. Particles stick where a fit is too
+#: thin, and in the tempering they fall behind.
+_WIDENING = 0.4
 _MEMORY = 4000  # Steps of single particles over which the strides' records fade.
 _IMAGINED_REJECTIONS = 3  # Added to each stride's tries, so that one lucky jump is not a rate of 100%.
 _LOW_ACCEPTANCE = 0.2  # Below this, long strides flatter the average: particles in the tails never make them.
@@ -63,11 +67,10 @@ class Mover:
         self._tries, self._accepted = np.zeros(len(_STRIDES)), np.zeros(len(_STRIDES))
         self._odds = np.where(_STRIDES > 0.2, 1.0, 0.0)
 
-    def learn(self, coordinates: np.ndarray, widening: float = 1.0) -> Approximation:
+    def learn(self, coordinates: np.ndarray) -> Approximation:
         """Fit the density around which particles move, to draws (n, d) in the order of their chains."""
-        self._fit = approximate(coordinates, self._fit or self.target.prior.rough_covariance()).widened(
-            widening
-        )
+        fit = approximate(coordinates, self._fit or self.target.prior.rough_covariance())
+        self._fit = fit.widened(1 + _WIDENING / math.sqrt(coordinates.shape[1]))
         return self._fit
 
     def evaluate(self, coordinates: np.ndarray) -> Particles:

@@ -15,7 +15,6 @@ from macrorisk.estimation.samplers.smc.particles import Mover, Particles, chain_
 #: Of the states, that each stage's weights leave. With the usual half, a few hundred particles fall behind a
 #: posterior that lies far from the prior, since each fit to them is a little narrow on the side that matters.
 _EFFECTIVE_SHARE = 0.7
-_WIDENING = 0.4  # Of each fit, over sqrt(d), against that too. It costs 0.16 in log density for any d.
 _HALVINGS, _SMALLEST_LOG_RISE = 24, -700.0  # The bisection for a stage's rise in power, in logs.
 #: A stage's moves end when no coordinate's correlation with its start is higher, or at the next limit.
 _DECORRELATED = 0.55
@@ -47,7 +46,7 @@ def temper(mover: Mover, population: int, fewest_steps: int, budget: int) -> Tem
     last = target.points_evaluated + budget
     target.progress.begin("tempering" if mover.base is None else "bridge")
     states, solved_share = _first_states(mover, population, fewest_steps * population, budget)
-    power, stages, widening = 0.0, 0, 1 + _WIDENING / math.sqrt(target.prior.size)
+    power, stages = 0.0, 0
     while True:
         stages += 1
         rise = _rise(states.gains, 1 - power)
@@ -58,7 +57,7 @@ def temper(mover: Mover, population: int, fewest_steps: int, budget: int) -> Tem
         power += rise
         target.progress.expect(None, f"stage {stages}, power {power:.2g}")
         log_weights = rise * states.gains
-        mover.learn(states.coordinates[resample(log_weights, len(log_weights), rng)], widening)
+        mover.learn(states.coordinates[resample(log_weights, len(log_weights), rng)])
         starts = states.take(resample(log_weights, population, rng))
         affordable = (last - target.points_evaluated) // (population * _stages_left(power, target.prior.size))
         most_steps = min(_MOST_STEPS + _MORE_STEPS_PER_PARAMETER * target.prior.size, affordable)
