@@ -33,7 +33,8 @@ THOROUGH = Effort(effective_draws=4000, population=2000, max_evaluations=4_000_0
 LEAN = Effort(effective_draws=1500, population=300, max_evaluations=1_000_000, fewest_steps=2)
 #: From a surrogate's posterior, which has done the search for modes.
 BRIDGE = Effort(effective_draws=1000, population=200, max_evaluations=200_000, fewest_steps=2)
-#: With more parameters than this, a thorough run has fewer particles and moves each of them further.
+#: With more parameters than this, a thorough run has fewer particles and moves each of them further. It
+#: asks for fewer draws too, since the worst of many parameters lies far below the rest.
 _FEW_PARAMETERS, _MOST_LENGTHENING = 12, 4
 
 _TEMPERING_SHARE = 0.7  # Of the budget at most.
@@ -119,9 +120,9 @@ class SequentialMonteCarlo:
 
     def _effort(self, size: int, bridging: bool) -> Effort:
         usual = BRIDGE if bridging else LEAN if self.costly else THOROUGH
-        wanted = self.effective_draws or usual.effective_draws
         budget = self.max_evaluations or usual.max_evaluations
         lengthening = min(max(size / _FEW_PARAMETERS, 1), _MOST_LENGTHENING) if usual is THOROUGH else 1
+        wanted = self.effective_draws or round(usual.effective_draws / math.sqrt(lengthening))
         population = usual.population / lengthening
         if wanted < FEWEST_EFFECTIVE_DRAWS:  # Too few to converge: a rough answer is wanted, and soon.
             population = min(population, max(wanted, 4 * size))
