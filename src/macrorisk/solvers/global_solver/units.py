@@ -97,10 +97,8 @@ class Units:
 
     def widened(self, policies: np.ndarray, watched: Sequence[int]) -> "Units | None":
         """Wider units, if a ``watched`` column of ``policies`` (nodes, n) has outgrown its range."""
-        units = None
-        for k in watched:
-            reach = np.abs(policies[:, k] - self.steady[k]).max()
-            if _OUTGROWN * self.ranges[k] < reach < np.inf:
-                units = units or replace(self, ranges=self.ranges.copy())
-                units.ranges[k] = reach
-        return units
+        reaches = {k: np.abs(policies[:, k] - self.steady[k]).max() for k in watched}
+        wider = {k: reach for k, reach in reaches.items() if _OUTGROWN * self.ranges[k] < reach < np.inf}
+        if not wider:
+            return None
+        return replace(self, ranges=np.array([wider.get(k, old) for k, old in enumerate(self.ranges)]))
