@@ -89,7 +89,6 @@ def evidence(found: Mapping[str, Posterior]) -> Table:
     ).set_axis([_TITLES[solver] for solver in found])
     notes = (
         "All three have the same priors, data and measurement errors. The linear solution ignores the bound. "
-        "Parameters without an equilibrium have a likelihood of zero. Each estimate builds on the one above, "
-        "so the differences are more exact than the levels."
+        "Parameters without an equilibrium have a likelihood of zero."
     )
     return Table(tidy, display, 2, notes)

@@ -13,8 +13,8 @@ from macrorisk.solvers.global_solver.cloud.stepping import next_quarter
 
 # An s.d. that falls below this share of its mean, as a rate's does at its bound, has no log.
 _NEARLY_ZERO = 0.02
-# Times its largest value on the cloud, the ceiling of an s.d. Unchecked, the fit reached 40 times its mean in
-# one quarter of 100,000, and that quarter made a fifth of its ergodic variance.
+# Times its largest value on the cloud, the ceiling of an s.d. Unchecked, the fit can exceed 30 times its mean
+# in rare quarters, which then make much of its ergodic variance.
 _HEADROOM = 1.5
 
 
