@@ -5,7 +5,7 @@ import time
 import numpy as np
 
 from benchmarks.harness import Row, timed
-from macrorisk import load_model, simulate, solve
+from macrorisk import Solution, load_model, simulate, solve
 from macrorisk.filters.measurement import Measurement
 from macrorisk.filters.particle import ParticleFilter
 from macrorisk.papers.art2019.model import recession_shocks
@@ -16,7 +16,7 @@ FINE = {"s": 19, "z": 3, "e_i": 3, "c": 5, "i_n": 17, "k": 4, "x": 5, "w": 5}  #
 SEEDS, QUARTERS, SAMPLES = 10, 120, 50
 
 
-def _data_sets(solution):
+def _data_sets(solution: Solution) -> list[Measurement]:
     """Of 50 simulated samples, those with the fewest, the median, many and the most quarters at the bound."""
     model = solution.model
     paths = simulate(solution, QUARTERS * SAMPLES, seed=3, variables=[*model.observables, "at_bound"])
@@ -27,12 +27,11 @@ def _data_sets(solution):
     return [Measurement(model, samples[rank].reset_index(drop=True), 0.05) for rank in (0, 25, 42, -1)]
 
 
-def run():
+def run() -> list[Row]:
     model, rng = load_model("art2019-medium"), np.random.default_rng(0)
     timing = timed(lambda: solve(model, "cloud"))
-    solve(
-        model, "tensor", degree=2, points=dict.fromkeys(FINE, 3) | {"s": 5, "k": 5}, tolerance=1e-2
-    )  # Compiles.
+    tiny = dict.fromkeys(FINE, 3) | {"s": 5, "k": 5}
+    solve(model, "tensor", degree=2, points=tiny, tolerance=1e-2)  # Compiles.
     started = time.process_time()
     tensor = solve(model, "tensor", degree=2, points=FINE)
     seconds = time.process_time() - started
@@ -42,11 +41,11 @@ def run():
     states = accuracy.simulate(tensor, linear, np.zeros((len(linear.transition), 400)), 100, 1, rng)
     shocks = rng.standard_normal((300, len(model.shocks), 512))
 
-    def errors(solution):
+    def errors(solution: Solution) -> list[float]:
         means = np.abs(accuracy.residuals(solution, linear, states.lags, states.shocks)).mean(axis=1)
         return [np.log10(means[linear.equations.labels.index(label)]) for label in ("bonds", "prices")]
 
-    def results(solution):
+    def results(solution: Solution) -> np.ndarray:
         """The percent of quarters at the bound, the recession's three troughs, and four log likelihoods."""
         rest, variables = solution.steady_state, ["output_growth", "inflation", "notional_rate"]
         share = 100 * solution.paths(rest, shocks, ["at_bound"])[0][50:].mean()

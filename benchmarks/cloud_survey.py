@@ -12,14 +12,14 @@ import time
 import warnings
 from pathlib import Path
 
-from macrorisk import load_model, solve
+from macrorisk import Model, load_model, solve
 from macrorisk.errors import MacroriskError
 from macrorisk.solvers.global_solver.cloud.equations import equations_at
 
 CAUSES = {"unit root": "unit root", "fold": "fold", "of their size": "part of the shocks"}
 
 
-def attempt(model, parameters):
+def attempt(model: Model, parameters: dict[str, float]) -> tuple[str, str]:
     """The outcome in a word or two, and the details."""
     started = time.process_time()
     with warnings.catch_warnings(record=True) as caught:
@@ -27,15 +27,14 @@ def attempt(model, parameters):
         try:
             found = solve(model, "cloud", parameters).diagnostics
         except MacroriskError as error:
-            return next((cause for words, cause in CAUSES.items() if words in str(error)), "other"), str(
-                error
-            )
+            causes = (cause for words, cause in CAUSES.items() if words in str(error))
+            return next(causes, "other"), str(error)
     errors = ", ".join(f"{name} {value:.1e}" for name, value in found.items() if name.startswith("euler"))
     details = f"{time.process_time() - started:.2f} s; {errors} " + " ".join(str(w.message) for w in caught)
     return ("solved with a warning" if caught else "solved"), details
 
 
-def examine(path):
+def examine(path: Path) -> tuple[str, str]:
     with warnings.catch_warnings(action="ignore"):
         try:
             model = load_model(path)
@@ -60,8 +59,8 @@ def examine(path):
     return outcome, details
 
 
-def main(folder, pattern=""):
-    tally = collections.Counter()
+def main(folder: str, pattern: str = "") -> None:
+    tally: collections.Counter[str] = collections.Counter()
     for path in sorted(Path(folder).rglob("*.mod")):
         if re.search(pattern, path.name):
             outcome, details = examine(path)

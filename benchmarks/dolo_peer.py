@@ -15,7 +15,7 @@ import numpy as np
 
 from benchmarks.harness import Row, timed
 from benchmarks.peers import PeerUnavailableError, run_peer
-from macrorisk import Grid, Model, Rouwenhorst, Uniform, load_model, solve
+from macrorisk import Grid, Model, Rouwenhorst, Solution, Uniform, load_model, solve
 from macrorisk.solvers.global_solver.quadrature import rouwenhorst
 
 BASELINE, REQUIREMENT, TOLERANCE = "dolo 0.4.9, improved time iteration", "dolo==0.4.9.20", 1e-6
@@ -77,7 +77,9 @@ equations:
 """
 
 
-def _row(name, model, text, laws, states):
+def _row(
+    name: str, model: Model, text: str, laws: dict[str, tuple[float, float, str]], states: dict[str, str]
+) -> Row:
     """``laws`` has each exogenous axis's persistence, shock s.d. and shock. ``states`` has dolo's names."""
     timing, axes = timed(lambda: solve(model, "global", tolerance=TOLERANCE)), model.grid.axes
     steady = dict(
@@ -93,7 +95,7 @@ def _row(name, model, text, laws, states):
     lines = [steady[a] + np.linspace(-1, 1, axes[a].points) * widths[a] for a in states]
     nodes = np.array(list(itertools.product(*lines)))
 
-    def policies(solution):
+    def policies(solution: Solution) -> np.ndarray:
         start = np.column_stack([solution.state(dict(zip(states, node, strict=True))) for node in nodes])
         draws = np.zeros((1, len(solution.shock_names), len(shocks) * len(nodes)))
         for column, (*_, shock) in enumerate(laws.values()):
@@ -142,7 +144,7 @@ def _row(name, model, text, laws, states):
     )
 
 
-def run():
+def run() -> list[Row]:
     warnings.filterwarnings("ignore", "the linear solver ignores|.*outside the grid")
     small = load_model("art2019-small")
     grid, values = small.grid.resized({"s": 7, "z": 2, "e_i": 2, "c": 7, "i_n": 13}), small.parameters

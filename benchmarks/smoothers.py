@@ -2,6 +2,7 @@
 
 import tracemalloc
 import warnings
+from collections.abc import Callable
 from functools import partial
 
 from benchmarks.harness import Row, timed
@@ -16,7 +17,7 @@ CASES = {
 }
 
 
-def _megabytes(work):
+def _megabytes(work: Callable[[], object]) -> float:
     tracemalloc.start()
     work()
     peak = tracemalloc.get_traced_memory()[1]
@@ -24,7 +25,7 @@ def _megabytes(work):
     return peak / 1e6
 
 
-def run():
+def run() -> list[Row]:
     warnings.simplefilter("ignore")
     rows = []
     for name, (model, solver, options) in CASES.items():

@@ -145,6 +145,10 @@ class Posterior:
         """A note on convergence and on what its diagnostics cannot see, for a table or a scorecard row."""
         return self._checks.verdict()
 
+    def doubt(self) -> str:
+        """The verdict if it is bad, and otherwise nothing: for notes that speak only of what is wrong."""
+        return "" if self.converged else self.verdict()
+
     def evidence(self) -> str:
         """A note on the marginal likelihood, and on the prior mass that counts as a likelihood of zero."""
         if self.log_marginal_likelihood is None:

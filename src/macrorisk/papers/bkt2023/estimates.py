@@ -76,10 +76,9 @@ def table1(sampled: Posterior, local_modes: Sequence[Mapping[str, Any]]) -> Tabl
             bool(means["stay_supply_high"] > means["stay_supply_low"]),
         ),
     ]
-    doubts = [] if posterior.converged else [posterior.verdict()]
     missed = max(each["log_posterior"] for each in local_modes) - own["log_posterior"]
     warning = f"The sampler missed a peak that is {missed:.0f} log points higher." * (missed > _MISSED_PEAK)
-    scores = [replace(score, uninformative=" ".join([*doubts, warning]).strip()) for score in scores]
+    scores = [replace(score, uninformative=f"{posterior.doubt()} {warning}".strip()) for score in scores]
     notes = (
         f"{posterior.verdict()} {sampled.effort()} The sampler starts from the priors. The mode ends a "
         f"climb from the posterior means. {warning}"

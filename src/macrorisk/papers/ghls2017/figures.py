@@ -32,7 +32,7 @@ def drivers(posterior: Posterior, smoothing: Mapping[str, int], seed: int) -> Fi
         "The interaction is what the shocks do together beyond the sum of what each does alone."
     )
     return Figure(
-        bars.history(table.replace({"variable": _TITLES})), table, f"{notes} {_caveat(posterior)}".strip()
+        bars.history(table.replace({"variable": _TITLES})), table, f"{notes} {posterior.doubt()}".strip()
     )
 
 
@@ -47,7 +47,7 @@ def cost_of_the_bound(posterior: Posterior, smoothing: Mapping[str, int], seed: 
     return Figure(
         lines.counterfactual(table.replace({"variable": _TITLES})),
         table,
-        f"{notes} {_caveat(posterior)}".strip(),
+        f"{notes} {posterior.doubt()}".strip(),
     )
 
 
@@ -57,7 +57,3 @@ def _options(posterior: Posterior, smoothing: Mapping[str, int], seed: int) -> d
 
 def _recent(table: pd.DataFrame) -> pd.DataFrame:
     return table[table["quarter"].astype(str) >= _FIRST].reset_index(drop=True)
-
-
-def _caveat(posterior: Posterior) -> str:
-    return "" if posterior.converged else posterior.verdict()

@@ -62,7 +62,7 @@ def posteriors(found: Mapping[str, Posterior]) -> Table:
         f"in a later vintage than theirs. Rates are quarterly. Global solution: {best.verdict()} "
         f"{best.effort()}"
     )
-    doubt = "" if best.converged else best.verdict()
+    doubt = best.doubt()
     scores = [
         Score(f"{name} mean", row["mean"], row["se"], uninformative=doubt) for name, row in ours.iterrows()
     ]

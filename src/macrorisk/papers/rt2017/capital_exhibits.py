@@ -46,4 +46,4 @@ def decomposition(rows: pd.DataFrame, posterior: Posterior) -> Figure:
     data = pd.concat(
         {name: table[list(_TERMS)] for name, table in terms.items()}, names=["parameters", "quarter"]
     )
-    return Figure(figure, data, notes if posterior.converged else f"{notes} {posterior.verdict()}")
+    return Figure(figure, data, f"{notes} {posterior.doubt()}".strip())
