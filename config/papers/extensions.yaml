@@ -3,13 +3,13 @@ laptop:
   ghls:
     particles: 128
     from_prior: {}
-    bridge: {}
+    bridge: {effective_draws: 600}
     smoothing: {posterior_draws: 100, draws: 1000}
   rt:
     sample: [1986Q1, 2016Q2]
     particles: 256
     from_prior: {}
-    bridge: {population: 150, effective_draws: 800}
+    bridge: {population: 150, effective_draws: 600}
     filter: {method: guided, particles: 5000, runs: 4}
     paths: 500
   accp: {scales: [0.25, 0.5, 0.75, 1.0], degrees: [3, 4], points: 4096, paths: 1024, quarters: 200}
