@@ -3,7 +3,8 @@ laptop:
   ghls:
     particles: 128
     from_prior: {}
-    bridge: {effective_draws: 600}
+    to_occbin: {effective_draws: 600}
+    to_cloud: {effective_draws: 400} # Of the worst parameter. Most get about three times as many.
     smoothing: {posterior_draws: 100, draws: 1000}
   rt:
     sample: [1986Q1, 2016Q2]
@@ -19,7 +20,8 @@ smoke:
   ghls:
     particles: 64
     from_prior: &rough {population: 60, effective_draws: 20, max_evaluations: 3000, sampler: smc}
-    bridge: &few {population: 30, effective_draws: 10, max_evaluations: 60, sampler: smc}
+    to_occbin: &few {population: 30, effective_draws: 10, max_evaluations: 60, sampler: smc}
+    to_cloud: *few
     smoothing: {posterior_draws: 2, draws: 8, particles: 64}
   rt:
     particles: 64

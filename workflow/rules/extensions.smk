@@ -43,13 +43,13 @@ use rule extensions_ghls_linear as extensions_ghls_occbin with:
     params:
         solver="occbin",
         particles=EXTENSIONS["ghls"]["particles"],
-        sampler=EXTENSIONS["ghls"]["bridge"],
+        sampler=EXTENSIONS["ghls"]["to_occbin"],
         estimation=True,
 
 
 use rule extensions_ghls_linear as extensions_ghls_cloud with:
     input:
-        bridge="<results>/extensions/ghls-occbin.nc",
+        bridge="<results>/extensions/ghls-linear.nc",
     output:
         **product("extensions/ghls-cloud.nc"),
     log:
@@ -59,7 +59,7 @@ use rule extensions_ghls_linear as extensions_ghls_cloud with:
     params:
         solver="cloud",
         particles=EXTENSIONS["ghls"]["particles"],
-        sampler=EXTENSIONS["ghls"]["bridge"],
+        sampler=EXTENSIONS["ghls"]["to_cloud"],
         estimation=True,
 
 

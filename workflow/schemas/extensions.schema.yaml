@@ -17,7 +17,8 @@ properties:
     properties:
       particles: {$ref: "#/$defs/count", description: Of the filter in each likelihood.}
       from_prior: {$ref: "#/$defs/sampler", description: For the linear solution.}
-      bridge: {$ref: "#/$defs/sampler", description: For each step from there.}
+      to_occbin: {$ref: "#/$defs/sampler", description: For the bridge from there to OccBin.}
+      to_cloud: {$ref: "#/$defs/sampler", description: For the bridge from there to the global solution.}
       smoothing:
         type: object
         properties:
