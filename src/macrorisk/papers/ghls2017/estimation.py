@@ -1,4 +1,4 @@
-"""The model estimated under three solutions, each of which starts from the posterior of the one before."""
+"""The model estimated under three solutions. The two with a bound start from the linear one's posterior."""
 
 from collections.abc import Mapping
 from pathlib import Path
