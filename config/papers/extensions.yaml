@@ -4,7 +4,7 @@ laptop:
     particles: 128
     from_prior: {}
     to_occbin: {effective_draws: 600}
-    to_cloud: {effective_draws: 400} # Of the worst parameter. Most get about three times as many.
+    to_cloud: {effective_draws: 400} # Fewer, since each likelihood costs over twice as much.
     smoothing: {posterior_draws: 100, draws: 1000}
   rt:
     sample: [1986Q1, 2016Q2]
