@@ -1,3 +1,4 @@
+import multiprocessing
 import os
 import shutil
 import signal
@@ -6,10 +7,10 @@ import sys
 import numpy as np
 import pytest
 
-from macrorisk.errors import MacroriskError, StorageError
+from macrorisk.errors import MacroriskError, NoEquilibriumError, StorageError
 from macrorisk.estimation.checkpoint import Checkpoint
 from macrorisk.estimation.posterior import Posterior
-from macrorisk.estimation.workers import Reply
+from macrorisk.estimation.workers import NO_EQUILIBRIUM, Reply, Request, run_on_cores
 from tests.estimation import known_posteriors
 from tests.estimation.known_posteriors import conjugate, patchy, small_run
 from tests.estimation.launching import run_processes
@@ -106,6 +107,38 @@ def test_a_file_that_is_no_checkpoint_is_refused_and_kept(tmp_path):
 @each_sampler
 def test_draws_do_not_depend_on_the_number_of_cores(sampler):
     assert np.array_equal(small_run(sampler, cores=3).draws, small_run(sampler).draws)
+
+
+@pytest.mark.parametrize("count", [1, 2, 3, 40, 5000])
+def test_each_point_is_evaluated_once_and_returns_to_its_place(count):
+    calls = multiprocessing.Value("i", 0)
+
+    def likelihood(theta, seed):
+        with calls.get_lock():
+            calls.value += 1
+        if seed % 7 == 2:
+            raise NoEquilibriumError("none")
+        return theta[0] + seed
+
+    seeds = np.arange(count)
+    request = Request(0, 0.5 * seeds[:, None], seeds)
+    replies = run_on_cores(lambda workers: [workers.evaluate(request) for _ in range(2)], [likelihood], 3)
+    assert calls.value == 2 * count
+    for reply in replies:
+        assert np.array_equal(reply.values, np.where(seeds % 7 == 2, -np.inf, 1.5 * seeds))
+        assert np.array_equal(reply.outcomes == NO_EQUILIBRIUM, seeds % 7 == 2)
+
+
+def test_a_slow_point_does_not_hold_up_the_others():
+    last_is_done = multiprocessing.Event()
+
+    def likelihood(theta, seed):
+        if seed == 8:
+            last_is_done.set()
+        return float(seed or last_is_done.wait(60))
+
+    request = Request(0, np.zeros((9, 1)), np.arange(9))
+    assert run_on_cores(lambda workers: workers.evaluate(request), [likelihood], 2).values[0] == 1
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from macrorisk.estimation.joint_prior import JointPrior
 from macrorisk.estimation.progress import Progress
 from macrorisk.estimation.workers import FILTER_FAILED, NO_EQUILIBRIUM, SOLVED, Reply, Request, Workers
 
-_SECONDS_PER_CHUNK = 2.0  # Long beside the cost of a message, and short beside a checkpoint's interval.
+_SECONDS_PER_CHUNK = 5.0  # Long beside the wait for its last point, and short beside a checkpoint's interval.
 _CHUNK_GROWTH = 4  # At most, so that a few quick rejections do not make the next chunk last for minutes.
 _MOST_DRAWS = 100_000_000
 _BYTES_PER_VALUE = 32.0  # A double and three working copies of it.

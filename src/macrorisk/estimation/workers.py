@@ -9,7 +9,7 @@ import multiprocessing
 import os
 import signal
 import traceback
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection
 from typing import Any, NamedTuple, Protocol, TypeVar
@@ -17,9 +17,11 @@ from typing import Any, NamedTuple, Protocol, TypeVar
 import numpy as np
 
 from macrorisk.errors import FilterError, InputError, MacroriskError, NoEquilibriumError
+from macrorisk.estimation.tickets import Tickets
 
 LogLikelihood = Callable[[np.ndarray, int], float]
 SOLVED, NO_EQUILIBRIUM, FILTER_FAILED = range(3)
+_LEFT_TO_OTHERS = -1  # The outcome, in one process's reply, of a point that another took.
 Result = TypeVar("Result")
 
 
@@ -45,34 +47,42 @@ class _Link(Protocol):
 
 
 class Workers:
-    """This process, and the others at the far end of ``links``."""
+    """This process, and the others at the far end of ``links``.
 
-    def __init__(self, functions: Sequence[LogLikelihood], links: Sequence[_Link] = ()) -> None:
-        self._functions = functions
-        self._links = links
+    With ``tickets`` each sees all points and takes the next when free. Otherwise they are dealt in turn.
+    """
+
+    def __init__(
+        self, functions: Sequence[LogLikelihood], links: Sequence[_Link] = (), tickets: Tickets | None = None
+    ) -> None:
+        self._functions, self._links, self._tickets = functions, links, tickets
         self.count = len(links) + 1
 
     def evaluate(self, request: Request) -> Reply:
-        """Deal the points out in turn and collect the values in their original order."""
+        """Share the points out and collect the values in their original order."""
         function, points, seeds = request
         used = min(self.count, len(points))
         if used <= 1:
-            return _evaluate(self._functions, request)
-        shares = [Request(function, points[rank::used], seeds[rank::used]) for rank in range(used)]
+            return _evaluate(self._functions, request, range(len(points)))
+        places = [slice(None) if self._tickets else slice(rank, None, used) for rank in range(used)]
+        shares = [Request(function, points[place], seeds[place]) for place in places]
         try:
+            if self._tickets:
+                self._tickets.issue(len(points))
             for link, share in zip(self._links, shares[1:], strict=False):
                 link.send(share)
-            replies = [_evaluate_or_report(self._functions, shares[0], 0)]
+            replies = [_evaluate_or_report(self._functions, shares[0], 0, self._tickets)]
             replies += [link.recv() for link in self._links[: used - 1]]
         except (EOFError, OSError) as error:
             raise MacroriskError(
                 "a process that evaluates likelihoods died, perhaps for lack of memory. Try fewer cores."
             ) from error
         values, outcomes, cause = np.empty(len(points)), np.empty(len(points), np.int8), ""
-        for rank, reply in enumerate(replies):
+        for place, reply in zip(places, replies, strict=True):
             if isinstance(reply, str):
                 raise MacroriskError(reply)
-            values[rank::used], outcomes[rank::used] = reply.values, reply.outcomes
+            taken = reply.outcomes != _LEFT_TO_OTHERS
+            values[place][taken], outcomes[place][taken] = reply.values[taken], reply.outcomes[taken]
             cause = cause or reply.cause
         return Reply(values, outcomes, cause)
 
@@ -86,22 +96,24 @@ def run_on_cores(task: Callable[[Workers], Result], functions: Sequence[LogLikel
         raise InputError("this system cannot fork processes: estimate on one core, or under MPI.")
     context = multiprocessing.get_context("fork")
     links: list[Connection] = []
-    helpers = []
+    helpers, tickets = [], Tickets(cores)
     try:
         for rank in range(1, cores):
             near, far = context.Pipe()
             links.append(near)
-            helper = context.Process(target=_serve_parent, args=(functions, far, links, rank), daemon=True)
+            arguments = functions, far, links, rank, tickets
+            helper = context.Process(target=_serve_parent, args=arguments, daemon=True)
             helper.start()
             helpers.append(helper)
             far.close()
-        return task(Workers(functions, links))
+        return task(Workers(functions, links, tickets))
     finally:
         for helper in helpers:
             helper.kill()
             helper.join()
         for link in links:
             link.close()
+        tickets.close()
 
 
 def run_on_ranks(task: Callable[[Workers], Result], functions: Sequence[LogLikelihood]) -> Result:
@@ -168,44 +180,53 @@ class _RankLink:
         return self._world.recv(source=self._rank)
 
 
-def _evaluate(functions: Sequence[LogLikelihood], request: Request) -> Reply:
-    function = functions[request.function]
-    values, outcomes, cause = np.full(len(request.seeds), -np.inf), np.zeros(len(request.seeds), np.int8), ""
-    for index, seed in enumerate(request.seeds.tolist()):
+def _evaluate(functions: Sequence[LogLikelihood], request: Request, rows: Iterable[int]) -> Reply:
+    function, seeds = functions[request.function], request.seeds.tolist()
+    values, outcomes, cause = np.full(len(seeds), -np.inf), np.full(len(seeds), _LEFT_TO_OTHERS, np.int8), ""
+    for index in rows:
         try:
-            value = float(function(request.points[index].copy(), seed))
+            value = float(function(request.points[index].copy(), seeds[index]))
         except NoEquilibriumError as error:
             outcomes[index], cause = NO_EQUILIBRIUM, str(error)
         except FilterError as error:
             outcomes[index], cause = FILTER_FAILED, str(error)
         else:
             if math.isfinite(value):
-                values[index] = value
+                values[index], outcomes[index] = value, SOLVED
             else:
                 outcomes[index], cause = FILTER_FAILED, f"the log likelihood is {value}."
     return Reply(values, outcomes, cause)
 
 
-def _evaluate_or_report(functions: Sequence[LogLikelihood], request: Request, rank: int) -> Reply | str:
+def _evaluate_or_report(
+    functions: Sequence[LogLikelihood], request: Request, rank: int, tickets: Tickets | None
+) -> Reply | str:
     """An error travels as text, so that every pending reply is collected before the run ends."""
+    count = len(request.seeds)
     try:
-        return _evaluate(functions, request)
+        return _evaluate(functions, request, tickets.rows(rank, count) if tickets else range(count))
     except MacroriskError as error:
         return f"rank {rank}: {error}"
     except Exception:
         return f"the likelihood failed on rank {rank}:\n{traceback.format_exc()}"
 
 
-def _serve(functions: Sequence[LogLikelihood], link: _Link, rank: int) -> None:
+def _serve(
+    functions: Sequence[LogLikelihood], link: _Link, rank: int, tickets: Tickets | None = None
+) -> None:
     while (request := link.recv()) is not None:
-        link.send(_evaluate_or_report(functions, request, rank))
+        link.send(_evaluate_or_report(functions, request, rank, tickets))
 
 
 def _serve_parent(
-    functions: Sequence[LogLikelihood], link: Connection, inherited: Sequence[Connection], rank: int
+    functions: Sequence[LogLikelihood],
+    link: Connection,
+    inherited: Sequence[Connection],
+    rank: int,
+    tickets: Tickets,
 ) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     for parent_end in inherited:  # or this helper would outlive a parent that is killed
         parent_end.close()
     with suppress(EOFError, OSError):
-        _serve(functions, link, rank)
+        _serve(functions, link, rank, tickets)
