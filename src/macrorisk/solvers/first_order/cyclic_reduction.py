@@ -79,15 +79,25 @@ def reduce_cyclically(
 
 def _reduce(jacobian: np.ndarray, states: np.ndarray, forward: np.ndarray) -> tuple[float, np.ndarray]:
     """The smallest pivot of all the eliminations, which is zero on any failure, and P."""
+    pivot, stable, policy = _eliminations(jacobian, states, forward)
+    if pivot > 0 and (stable or _has_no_explosive_root(policy[states, : len(states)])):
+        return pivot, policy
+    return 0.0, policy
+
+
+@kernel
+def _eliminations(
+    jacobian: np.ndarray, states: np.ndarray, forward: np.ndarray
+) -> tuple[float, bool, np.ndarray]:
+    """As `_reduce`, with whether G has vanished. If it has not, the roots are still to be checked."""
     first, reduced = _policy_given(jacobian, states, forward, np.zeros((len(forward), len(states))))
     if first > 0:
         second, stable, expectations = _doubling(reduced, states, forward)
         if second > 0 and (stable or len(jacobian) >= _LARGE):
             third, policy = _policy_given(jacobian, states, forward, expectations)
-            accurate = third > 0 and _confirms(policy, forward, expectations)
-            if accurate and (stable or _has_no_explosive_root(policy[states, : len(states)])):
-                return min(first, second, third), policy
-    return 0.0, reduced
+            if third > 0 and _confirms(policy, forward, expectations):
+                return min(first, second, third), stable, policy
+    return 0.0, False, reduced
 
 
 def _has_no_explosive_root(transition: np.ndarray) -> bool:
