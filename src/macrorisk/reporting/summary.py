@@ -44,7 +44,8 @@ def _scored(paper: Mapping[str, Any], contents: Mapping[str, Any]) -> PaperRepor
             print(f"warning: {paper['name']} {entry.exhibit} does not score {entry.item!r}", file=sys.stderr)
         if entry.experiment and entry.evidence not in scores:
             tester = exhibits.get(entry.evidence[0])
-            if tester is None or not tester.absence:
+            # One that is skipped, or lacks a series, has said so itself.
+            if tester is None or not (tester.absence or tester.record["provenance"].get("lacks")):
                 print(f"warning: {paper['name']} has no experiment {entry.evidence}", file=sys.stderr)
         trial = scores.get(entry.evidence) if entry.experiment else None
         exhibit.rows.append(scorecard_row(paper["name"], entry, score, exhibit.absence, trial))
