@@ -1,4 +1,8 @@
-"""Run the benchmark topics, each in a process of its own on one core, and write results/benchmarks.csv."""
+"""Run the benchmark topics, each in a process of its own on one core, and write results/benchmarks.csv.
+
+Its compilation time is what a first call took beyond the median. The cache starts empty, and a topic reuses
+what earlier ones compiled.
+"""
 
 import argparse
 import csv

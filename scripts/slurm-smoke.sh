@@ -1,6 +1,8 @@
 #!/usr/bin/env bash
 # Start a real one-node SLURM, run the smoke estimation of rt2017 through the profile on two MPI ranks, and
-# check that its draws equal those of a local run without MPI. Everything lives in a scratch folder.
+# check that its draws equal those of a local run without MPI. Then build two exhibits in a group job.
+# Everything lives in a scratch folder, and a system's own SLURM and munge configuration is left alone. The
+# daemons listen on loopback only, in a network namespace where the system allows one, and are always stopped.
 #
 # Needs root, the project's environment with the extras mpi and slurm, the data of rt2017 (mirrored or
 # downloadable), and Debian's packages slurmctld, slurmd, slurm-client, munge and iproute2.

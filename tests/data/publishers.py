@@ -2,7 +2,7 @@
 
 Tests give it a folder of invented files. With a mirror folder it serves real data in each publisher's layout:
 
-    python tests/data/publishers.py MIRROR --port 8000 &
+    python tests/data/publishers.py MIRROR --port 8000 &      # --fault yahoo=429 makes one host fail
     env -u MACRORISK_MIRROR -u MACRORISK_OFFLINE MACRORISK_DATA_SERVER=http://127.0.0.1:8000 make
 
 As after some years of neglect, every file that a publisher renames has a newer name than the catalogue knows,

@@ -19,6 +19,9 @@ moment. Over q quarters the first term becomes E_t c_t+q and the others become s
     this form adds up: its remainder holds the omitted moments and the solution's own error.
 
 The two agree at q = 1. Moments come from simulated paths, so repeat with other seeds for standard errors.
+Multi-step moments are taken across paths. For one-step moments each path gets three independent successors in
+every quarter, whose k-statistics are unbiased, so no inner simulation is needed. A fourth, mirrored successor
+removes most of the noise from the real-rate term.
 """
 
 from collections.abc import Mapping

@@ -1,6 +1,8 @@
 """The cheap models on which `estimate` tempers, before it bridges to a costly likelihood.
 
-A surrogate only has to find the posterior's neighbourhood, so it sets a run's cost and not its result.
+A surrogate only has to find the posterior's neighbourhood, so it sets a run's cost and not its result: the
+bridge starts from a mixture that is fitted to its draws, and has no gaps. A surrogate that is costly itself
+is sampled only roughly. If the exact model hardly ever solves at its draws, the run starts from the prior.
 """
 
 import copy

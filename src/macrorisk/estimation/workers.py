@@ -1,7 +1,8 @@
 """Spread likelihood evaluations over forked processes or MPI ranks.
 
 One process runs the sampler and draws every random number. The others only evaluate pure functions of
-(parameters, seed), so the draws cannot depend on how many there are.
+(parameters, seed), so the draws cannot depend on how many there are. A free forked process takes the
+next draw, whereas ranks get equal shares.
 """
 
 import math

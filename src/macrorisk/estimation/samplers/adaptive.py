@@ -1,4 +1,9 @@
-"""The quick sampler: search for one mode, fit a proposal there, then sample the exact posterior with it."""
+"""The quick sampler: search for one mode, fit a proposal there, then sample the exact posterior with it.
+
+The search is ``mode_search.py``'s. The proposal is a Student t, refitted in rounds by regressing the log
+posterior on a quadratic. With a particle filter, both use the coarse surrogate at first. A run stops when two
+rounds running have its effective draws.
+"""
 
 import math
 from dataclasses import dataclass

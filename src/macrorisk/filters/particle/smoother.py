@@ -5,8 +5,9 @@ mend that where a state has no shock of its own. Independent filters share no an
 the later data and offers a few of its lineages. Weighted by its estimate of the likelihood, these are an
 importance sample of histories for any number of particles (Andrieu, Doucet and Holenstein, 2010).
 
-In a long sample those weights would fall on one filter, so they are flattened. That leaves each quarter a
-bias that falls with the number of particles, and does not grow with the length.
+In a long sample those weights would fall on one filter, so they are flattened until a third of the filters
+stay effective. That leaves each quarter a bias that falls with the number of particles, and does not grow
+with the length.
 """
 
 import warnings

@@ -1,4 +1,8 @@
-"""How long particles must run from the steady state, without data, to reach the ergodic distribution."""
+"""How long particles must run from the steady state, without data, to reach the ergodic distribution.
+
+That is until the slowest root of the step has reached 99% of its variance, every state 95%, and any Markov
+chain its long-run law, and at least 25 quarters.
+"""
 
 import functools
 import math

@@ -1,4 +1,4 @@
-"""Units for equations and variables in which a linearized model's coefficients are near one.
+"""Units for equations and variables in which a linearized model's coefficients are near one (Ward, 1981).
 
 A test such as "this number is only rounding" has a meaning in these units, whatever the author chose.
 Rescaling an equation or a variable changes its unit by about the same factor, and so changes no verdict.

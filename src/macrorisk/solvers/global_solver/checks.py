@@ -1,4 +1,10 @@
-"""Convergence is not correctness: checks that a fixed point is a sensible equilibrium."""
+"""Convergence is not correctness: checks that a fixed point is a sensible equilibrium.
+
+A short simulation must not explode, be off the grid over half of the time, or be at a bound that is slack in
+the steady state over 90% of it. No unknown's mean may be further from its steady state than both 25% and
+twice its range on the grid. That last check spares present values, such as welfare, and what is constant at
+first order.
+"""
 
 import functools
 

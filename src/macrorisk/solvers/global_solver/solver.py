@@ -6,8 +6,8 @@ Each expectation is split as E_t[a(t) b(t+1)] = a(t) W(exogenous states, next en
 2. integrates the exogenous axes out of b one at a time, by small matrix products, which gives the next W.
 
 The cost of a node is therefore independent of the number of quadrature nodes. The first guess is the linear
-solution, Anderson acceleration works on W, and ``checks.py`` vets the fixed point. ``reference.py`` is the
-same iteration in plain NumPy.
+solution, Anderson acceleration works on W, and ``checks.py`` vets the fixed point. If that fails, plain
+iteration starts afresh. ``reference.py`` is the same iteration in plain NumPy.
 """
 
 import math

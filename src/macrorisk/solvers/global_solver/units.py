@@ -2,6 +2,7 @@
 
 An unknown's unit is its range: how far it moves over the grid. That caps a Newton step and, with its steady
 state, scales the test of convergence. So no result depends on the units in which the model is written.
+The range is the linear solution's, and is widened for a variable that outgrows it, such as a quadratic loss.
 """
 
 from collections.abc import Sequence
