@@ -1,7 +1,7 @@
 """Run the benchmark topics, each in a process of its own on one core, and write results/benchmarks.csv.
 
-Its compilation time is what a first call took beyond the median. The cache starts empty, and a topic reuses
-what earlier ones compiled.
+A row's compilation time is what its first call took beyond the median. The cache starts empty, and a topic
+reuses what earlier ones compiled.
 """
 
 import argparse
