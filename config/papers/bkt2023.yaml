@@ -6,8 +6,8 @@ laptop:
   implied_mode: {iterations: 20, quarters: 500}
   band_draws: 1000
   mode: {prior_starts: 4, simulated_samples: 3, iterations: 400}
-  # At 4 ms a likelihood, the limit is 95 minutes on two cores.
-  posterior: {effective_draws: 1000, chains: 2, population: 400, max_evaluations: 2800000}
+  # At 3.5 ms a likelihood, the limit is 100 minutes on two cores.
+  posterior: {effective_draws: 1000, chains: 2, population: 200, max_evaluations: 3400000}
   threads: 2
   minutes: 150
 smoke:
