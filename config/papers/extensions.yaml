@@ -1,16 +1,15 @@
 # The schema describes each key.
 laptop:
   ghls:
-    particles: 128
+    particles: 256
     from_prior: {}
-    to_occbin: {effective_draws: 600}
-    to_cloud: {effective_draws: 400} # Fewer, since each likelihood costs over twice as much.
+    to_occbin: &emulator {sampler: emulator, effective_draws: 1000}
+    to_cloud: *emulator
     smoothing: {posterior_draws: 100, draws: 1000}
   rt:
     sample: [1986Q1, 2016Q2]
-    particles: 256
-    from_prior: {}
-    bridge: {population: 150, effective_draws: 600}
+    particles: 512
+    sampler: *emulator
     filter: {method: guided, particles: 5000, runs: 4}
     paths: 500
   accp: {scales: [0.25, 0.5, 0.75, 1.0], degrees: [3, 4], points: 4096, paths: 1024, quarters: 200}
@@ -19,14 +18,13 @@ laptop:
 smoke:
   ghls:
     particles: 64
-    from_prior: &rough {population: 60, effective_draws: 20, max_evaluations: 3000, sampler: smc}
-    to_occbin: &few {population: 30, effective_draws: 10, max_evaluations: 60, sampler: smc}
+    from_prior: {population: 60, effective_draws: 20, max_evaluations: 3000, sampler: smc}
+    to_occbin: &few {effective_draws: 10, max_evaluations: 60}
     to_cloud: *few
     smoothing: {posterior_draws: 2, draws: 8, particles: 64}
   rt:
     particles: 64
-    from_prior: *rough
-    bridge: *few
+    sampler: *few
     filter: {particles: 256, runs: 2}
     paths: 20
   accp: {scales: [0.25], degrees: [2], points: 256, paths: 32, quarters: 20}

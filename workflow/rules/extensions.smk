@@ -164,7 +164,7 @@ rule extensions_rt_posterior:
         runtime=EXTENSIONS["minutes"],
         mem_mb=3000,
     params:
-        **{key: EXTENSIONS["rt"][key] for key in ("sample", "particles", "from_prior", "bridge")},
+        **{key: EXTENSIONS["rt"][key] for key in ("sample", "particles", "sampler")},
         estimation=True,
     script:
         "../scripts/extensions/rt_posterior.py"

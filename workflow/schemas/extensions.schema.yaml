@@ -2,10 +2,10 @@ type: object
 $defs:
   count: {type: integer, minimum: 1}
   sampler:
-    description: Options of the SMC sampler, where they differ from its defaults.
+    description: A sampler, by default SMC, and the options that differ from its defaults.
     type: object
     properties:
-      sampler: {enum: [smc]}
+      sampler: {enum: [smc, emulator]}
       population: {$ref: "#/$defs/count"}
       runs: {type: integer, minimum: 2}
       effective_draws: {$ref: "#/$defs/count"}
@@ -17,8 +17,8 @@ properties:
     properties:
       particles: {$ref: "#/$defs/count", description: Of the filter in each likelihood.}
       from_prior: {$ref: "#/$defs/sampler", description: For the linear solution.}
-      to_occbin: {$ref: "#/$defs/sampler", description: For the bridge from there to OccBin.}
-      to_cloud: {$ref: "#/$defs/sampler", description: For the bridge from there to the global solution.}
+      to_occbin: {$ref: "#/$defs/sampler", description: For OccBin starting from those draws.}
+      to_cloud: {$ref: "#/$defs/sampler", description: Likewise for the global solution.}
       smoothing:
         type: object
         properties:
@@ -36,8 +36,7 @@ properties:
         minItems: 2
         maxItems: 2
       particles: {$ref: "#/$defs/count", description: Of the filter in each likelihood.}
-      from_prior: {$ref: "#/$defs/sampler", description: For the linear guide.}
-      bridge: {$ref: "#/$defs/sampler", description: For the step from there.}
+      sampler: {$ref: "#/$defs/sampler", description: Its surrogate is a linear guide.}
       filter:
         description: For the decomposition.
         type: object

@@ -28,12 +28,12 @@ _COUNTS = {
         "cores": "processes that evaluate likelihoods (default: 1)",
         "filters": "likelihood estimates to average for each draw (default: 1)",
     },
-    "smc and the adaptive sampler": {
+    "smc, the emulator and the adaptive sampler": {
         "effective_draws": "go on until every parameter has this many (default: 4000 for smc, or from 1000 "
-        "if likelihoods are costly; 400 for adaptive)",
+        "if likelihoods are costly; 1000 for emulator; 400 for adaptive)",
         "max_evaluations": "but stop after about this many likelihoods (default: 4000000 for smc, or from "
-        "200000 if they are costly; 200000 for adaptive)",
-        "runs": "independent repeats, which must agree (default: 2 for smc, 1 for adaptive)",
+        "200000 if they are costly; 40000 for emulator; 200000 for adaptive)",
+        "runs": "independent repeats, which must agree (default: 2, or 1 for adaptive)",
     },
     "smc": {"population": "particles in each run; more find smaller modes (default: 200 to 2000)"},
     "the adaptive sampler and the random walk": {"chains": "Markov chains (default: 4 and 1)"},
@@ -51,7 +51,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_data_arguments(parser)
     parser.add_argument(
         "--sampler",
-        choices=("smc", "adaptive", "random-walk"),
+        choices=("smc", "emulator", "adaptive", "random-walk"),
         help="default: smc, but --moves, --chains, --runs 1 or under 10000 --max-evaluations select adaptive",
     )
     parser.add_argument(

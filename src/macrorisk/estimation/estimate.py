@@ -23,7 +23,12 @@ from macrorisk.estimation.posterior import Posterior
 from macrorisk.estimation.priors import MomentPrior, Prior
 from macrorisk.estimation.samplers import check_options, chosen_sampler
 from macrorisk.estimation.samplers.options import SamplingOptions
-from macrorisk.estimation.sampling import sample_posterior, sample_surrogate
+from macrorisk.estimation.sampling import (
+    FROM_A_POSTERIOR,
+    SampledSurrogate,
+    sample_posterior,
+    sample_surrogate,
+)
 from macrorisk.estimation.surrogates import Method, cheap_likelihood, cheap_method, has_linear_likelihood
 from macrorisk.estimation.workers import LogLikelihood, failing_together
 from macrorisk.filters.measurement import MeasurementError
@@ -45,7 +50,7 @@ def estimate(
     measurement_error: MeasurementError = None,
     fixed: Mapping[str, float] | None = None,
     options: Mapping[str, Any] | None = None,
-    surrogate: bool | str | Posterior = True,
+    surrogate: bool | str | Posterior | LogLikelihood = True,
     checkpoint: str | os.PathLike[str] | None = None,
     **sampling: Unpack[SamplingOptions],
 ) -> Posterior:
@@ -60,7 +65,8 @@ def estimate(
         surrogate: A cheap model that guides the early stages and never changes the target: ``linear`` (with
             the Kalman filter), ``occbin``, or ``coarse`` (a coarser grid), the last two with fewer particles.
             True chooses one for a particle filter, and False none. A `Posterior` of the same parameters,
-            perhaps under another solver, is bridged from at once.
+            perhaps under another solver, is started from at once. A function is as for `sample_posterior`,
+            of the estimated parameters. The sampler ``emulator`` corrects that function, or else ``linear``.
         checkpoint: A file from which an interrupted run resumes. One of another run is kept.
         sampling: As for :func:`macrorisk.sample_posterior`: ``seed``,
             ``effective_draws``, ``runs``, ``cores``, ``mpi``, ``progress``, ``sampler`` and so on.
@@ -78,11 +84,12 @@ def estimate(
     values = model.parameter_vector(fixed)
     priors = _estimated_priors(model, dict(zip(model.parameters, values.tolist(), strict=True)), fixed or {})
     places = [list(model.parameters).index(name) for name in priors]
-    guide: LogLikelihood | Posterior | None = None
+    sampled = surrogate if isinstance(surrogate, Posterior) else None
+    guide = surrogate if callable(surrogate) else None
     name = surrogate if isinstance(surrogate, str) else None
-    if isinstance(surrogate, Posterior):
-        guide = surrogate
-    elif surrogate and name is None and filter == "particle":
+    if sampler == "emulator" and surrogate and guide is None:
+        name = _emulated_surrogate(name, model, data, measurement_error)
+    elif surrogate and (sampled, guide, name) == (None, None, None) and filter == "particle":
         name = (
             "linear"
             if sampler == "smc" and has_linear_likelihood(model, data, measurement_error)
@@ -112,26 +119,43 @@ def estimate(
             if checkpoint is not None:
                 setup = (*method[:2], measurement_error, sorted(method.options.items()), places, name, probes)
                 record = Checkpoint(checkpoint, _key(model, data, np.delete(values, places), setup))
-        if sampler == "smc":
-            if callable(guide):
-                guide = sample_surrogate(guide, priors, record, {"costly": name != "linear", **sampling})
-            if isinstance(guide, Posterior) and method_of(model, method.solver) == "cloud":
+        if sampler in FROM_A_POSTERIOR:
+            if guide is not None and sampled is None:
+                costly = name not in (None, "linear")
+                sampled = sample_surrogate(guide, priors, record, {"costly": costly, **sampling})
+            if sampled is None:
+                guide = None
+            elif method_of(model, method.solver) == "cloud":
                 # That solver starts each draw from its solution at one point, which should be a typical one.
-                means = {each: value for each, value in guide.parameters().items() if each in priors}
+                means = {each: value for each, value in sampled.parameters().items() if each in priors}
                 reference = dict(zip(model.parameters, values.tolist(), strict=True)) | means
                 with failing_together(mpi):
                     exact = over_estimated(
                         method._replace(options={"reference": reference, **method.options})
                     )
                     _probe(exact, priors)
+        if sampler == "smc":
             sampling.setdefault("costly", filter in _COSTLY_FILTERS)
-        posterior = sample_posterior(exact, priors, surrogate=guide, checkpoint=record, **sampling)
+        cheap = SampledSurrogate(guide, sampled) if guide and sampled else guide or sampled
+        posterior = sample_posterior(exact, priors, surrogate=cheap, checkpoint=record, **sampling)
     _warn_about_the_mean(exact, posterior)
     error = dict(measurement_error) if isinstance(measurement_error, Mapping) else measurement_error
     described = {"model": model.name, "filter": filter, "solver": method.solver, "measurement_error": error}
     return replace(
         posterior, details={**described, "fixed": dict(fixed or {}), "surrogate": name, **posterior.details}
     )
+
+
+def _emulated_surrogate(name: str | None, model: Model, data: pd.DataFrame, error: MeasurementError) -> str:
+    """The only named surrogate that is free of noise."""
+    if name not in (None, "linear"):
+        raise InputError(f"the sampler 'emulator' takes the surrogate 'linear' or a function, not {name!r}.")
+    if not has_linear_likelihood(model, data, error):
+        raise InputError(
+            f"the sampler 'emulator' corrects the Kalman filter, which cannot take model {model.name!r} with "
+            "these data. Pass a function as the surrogate, or use the sampler 'smc'."
+        )
+    return "linear"
 
 
 def _estimated_priors(

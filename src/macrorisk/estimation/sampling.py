@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Mapping
 from contextlib import closing, nullcontext
 from dataclasses import asdict
-from typing import Any, Unpack
+from typing import Any, NamedTuple, Unpack
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -25,16 +25,24 @@ from macrorisk.estimation.workers import LogLikelihood, Workers, mpi_world, run_
 from macrorisk.limits import require_count
 from macrorisk.seeds import seed_for
 
+FROM_A_POSTERIOR = ("smc", "emulator")  # The samplers that begin with a surrogate's posterior.
 _COMBINATIONS = ("mean", "median")
 _SURROGATES_PER_LIKELIHOOD = 10  # A limit on exact likelihoods limits the cheap ones too.
 _ROUGH_DRAWS = 200  # Of a surrogate that is itself costly. More would cost more than they save in the bridge.
+
+
+class SampledSurrogate(NamedTuple):
+    """A surrogate with draws of its posterior, so that the sampler ``emulator`` need not make them."""
+
+    log_likelihood: LogLikelihood
+    posterior: Posterior
 
 
 def sample_posterior(
     log_likelihood: LogLikelihood,
     priors: Mapping[str, Prior],
     *,
-    surrogate: LogLikelihood | Posterior | None = None,
+    surrogate: LogLikelihood | Posterior | SampledSurrogate | None = None,
     sampler: str | None = None,
     seed: int = 0,
     start: Mapping[str, float] | None = None,
@@ -55,8 +63,9 @@ def sample_posterior(
         priors: A distribution for each parameter, by name.
         surrogate: A cheap likelihood that guides the early stages and never changes the target. ``smc``
             samples its posterior and bridges from there, and can be given that `Posterior` instead.
-        sampler: ``smc``, ``adaptive`` or ``random-walk``. By default ``smc``; but ``moves``, ``chains``,
-            ``start``, ``runs=1`` or under 10,000 ``max_evaluations`` select ``adaptive``.
+            ``emulator`` corrects it, needs it free of noise, and draws only where it has a value.
+        sampler: ``smc``, ``emulator``, ``adaptive`` or ``random-walk``. By default ``smc``; but ``moves``,
+            ``chains``, ``start``, ``runs=1`` or under 10,000 ``max_evaluations`` select ``adaptive``.
         seed: The draws depend on it, and not on ``cores`` or ``mpi``.
         start: Parameter values at which ``adaptive`` or ``random-walk`` begins, in place of prior draws.
         filters: Evaluations of each point, under different seeds.
@@ -73,7 +82,6 @@ def sample_posterior(
     """
     prior = JointPrior(priors)
     sampler = chosen_sampler({"sampler": sampler, "start": start, **settings})
-    bridging = sampler == "smc" and surrogate is not None
     algorithm = configure_sampler(sampler, settings)
     require_count("seed", seed, 0)
     require_count("filters", filters, 1)
@@ -86,21 +94,21 @@ def sample_posterior(
         raise InputError(
             "pass Checkpoint(path, key), with a key that identifies the likelihood and its data."
         )
-    if sampler == "smc" and start is not None:
+    if sampler in FROM_A_POSTERIOR and start is not None:
         raise InputError(
-            "the smc sampler starts from the whole prior. A start is for the sampler 'adaptive'."
+            f"the {sampler} sampler starts from the whole prior. A start is for the sampler 'adaptive'."
         )
-    if isinstance(surrogate, Posterior) and not bridging:
-        raise InputError(f"only the sampler 'smc' can start from a posterior, not {sampler!r}.")
+    if isinstance(surrogate, Posterior) and sampler != "smc":
+        raise InputError(f"only the sampler 'smc' can start from a posterior alone, not {sampler!r}.")
     beginning = None if start is None else _starting_point(start, prior)
-    functions, earlier = [log_likelihood], {}
-    if bridging and callable(surrogate):
+    cheap, sampled = _function_and_posterior(surrogate)
+    if sampler in FROM_A_POSTERIOR and cheap is not None and sampled is None:
         shared = {"seed": seed, "cores": cores, "mpi": mpi, "progress": progress}
-        surrogate = sample_surrogate(surrogate, priors, checkpoint, {**shared, **settings})
-    if isinstance(surrogate, Posterior):
-        beginning, earlier = _starting_draws(surrogate, prior), _about_surrogate(surrogate)
-    elif surrogate is not None:
-        functions.append(surrogate)
+        sampled = sample_surrogate(cheap, priors, checkpoint, {**shared, **settings})
+    functions = [log_likelihood] if cheap is None or sampler == "smc" else [log_likelihood, cheap]
+    earlier = {"surrogate_evaluations": 0} if sampled is None else _about_surrogate(sampled)
+    if sampled is not None and sampler in FROM_A_POSTERIOR:
+        beginning = _starting_draws(sampled, prior)
 
     def task(workers: Workers) -> Posterior:
         bar = Progress(progress)
@@ -108,6 +116,7 @@ def sample_posterior(
         guide = Target(prior, workers, 1, bar, checkpoint) if len(functions) > 1 else None
         with checkpoint or nullcontext(), closing(bar):
             draws, description = algorithm.sample(exact, guide, np.random.default_rng(seed), beginning)
+        guided = guide.counts.evaluations if guide else 0
         details = {
             "sampler": sampler,
             **description,
@@ -115,8 +124,8 @@ def sample_posterior(
             "seed": int(seed),
             "processes": workers.count,
             **asdict(exact.counts),
-            "surrogate_evaluations": guide.counts.evaluations if guide else 0,
             **earlier,
+            "surrogate_evaluations": earlier["surrogate_evaluations"] + guided,
             "log_ordered_share": prior.log_ordered_share(),
             "priors": described_priors(prior),
         }
@@ -132,7 +141,7 @@ def sample_surrogate(
     checkpoint: Checkpoint | None,
     options: Mapping[str, Any],
 ) -> Posterior | None:
-    """The cheap posterior from which an SMC run with these ``options`` bridges, or None if there is none.
+    """The cheap posterior from which a run with these ``options`` starts, or None if there is none.
 
     It has random numbers of its own, so its values cannot be taken for exact ones in a shared checkpoint.
     """
@@ -150,6 +159,14 @@ def sample_surrogate(
     except NoEquilibriumError as error:
         warnings.warn(f"the surrogate is not used, since only {error}", stacklevel=3)
         return None
+
+
+def _function_and_posterior(
+    surrogate: LogLikelihood | Posterior | SampledSurrogate | None,
+) -> tuple[LogLikelihood | None, Posterior | None]:
+    if isinstance(surrogate, SampledSurrogate):
+        return surrogate
+    return (None, surrogate) if isinstance(surrogate, Posterior) else (surrogate, None)
 
 
 def _starting_draws(surrogate: Posterior, prior: JointPrior) -> np.ndarray:

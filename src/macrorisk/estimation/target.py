@@ -1,6 +1,8 @@
 """The posterior density as samplers see it: batches of points in, log densities out."""
 
+import copy
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -55,6 +57,17 @@ class Target:
         self._filters, self._median = filters, median
         self._chunk = workers.count
         self._cause = ""
+        self._adjust: Callable[[np.ndarray, np.ndarray], np.ndarray] = lambda points, values: values
+
+    def adjusted(self, adjust: Callable[[np.ndarray, np.ndarray], np.ndarray]) -> "Target":
+        """A target whose log likelihoods (n,) are ``adjust(points, ours)``.
+
+        It adds to our ``counts``, tallies its own points and shows no progress.
+        """
+        twin = copy.copy(self)
+        twin._adjust, twin.progress = adjust, Progress(shown=False)
+        twin.points_tried = twin.points_evaluated = 0
+        return twin
 
     def at_points(self, points: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         """Log posterior kernel (n,) at parameter values (n, d); minus infinity for a rejected point."""
@@ -104,7 +117,8 @@ class Target:
         self.points_tried += len(points)
         self.points_evaluated += int(allowed.sum())
         self.progress.advance(len(points) - int(allowed.sum()))
-        log_likelihood[allowed] = self._log_likelihoods(points[allowed], seeds[allowed])
+        values = self._log_likelihoods(points[allowed], seeds[allowed])
+        log_likelihood[allowed] = self._adjust(points[allowed], values)
         return log_prior, log_likelihood
 
     def _log_likelihoods(self, points: np.ndarray, seeds: np.ndarray) -> np.ndarray:

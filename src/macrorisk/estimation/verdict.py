@@ -84,6 +84,8 @@ class Checks:
             yield f"the mass that an abandoned run found, {self._lost():.1f} more in logs"
         if self._details.get("hurried"):
             yield "a max_evaluations that lets the tempering finish"
+        if not self._details.get("emulator_converged", True):
+            yield "converged draws from the emulator"
         if not all(self._details.get(k, 0.0) <= UNRELIABLE_TAIL for k in ("pareto_k", "unpooled_pareto_k")):
             yield f"k at most {UNRELIABLE_TAIL}, also before pooling"
 

@@ -1,6 +1,9 @@
 import numpy as np
+import pandas as pd
+import pytest
 
 from macrorisk import likelihood, simulate, solve
+from macrorisk.errors import FilterError
 from macrorisk.papers.rt2017.linear_guide import linear_guide
 from macrorisk.papers.rt2017.model import CAPITAL
 
@@ -18,3 +21,11 @@ def test_the_guide_ranks_parameters_as_the_exact_likelihood_does():
     dear = [exact(CAPITAL.parameter_vector(c), 0) for c in changes]
     assert np.argmax(cheap) == np.argmax(dear) == 0
     assert np.corrcoef(cheap, dear)[0, 1] > 0.8
+
+
+def test_a_draw_whose_variances_overflow_is_rejected():
+    data = pd.DataFrame(0.01, pd.period_range("2000Q1", periods=4, freq="Q"), list(CAPITAL.observables))
+    guide = linear_guide(CAPITAL, data, dict.fromkeys(CAPITAL.observables, 0.01))
+    wild = CAPITAL.parameters | {"rho_vol_s": 0.9864, "sigma_vol_s": 3.28}
+    with pytest.raises(FilterError, match="overflow"):
+        guide(np.array([wild[name] for name in CAPITAL.priors]), 0)

@@ -12,6 +12,7 @@ import numpy as np
 
 from macrorisk.errors import InputError, unknown_name
 from macrorisk.estimation.samplers.adaptive import Adaptive
+from macrorisk.estimation.samplers.emulator import Emulator
 from macrorisk.estimation.samplers.options import RunOptions
 from macrorisk.estimation.samplers.random_walk import RandomWalk
 from macrorisk.estimation.samplers.smc import SequentialMonteCarlo
@@ -32,6 +33,7 @@ class Sampler(Protocol):
 
 SAMPLERS: dict[str, type[Sampler]] = {
     "smc": SequentialMonteCarlo,
+    "emulator": Emulator,
     "adaptive": Adaptive,
     "random-walk": RandomWalk,
 }

@@ -8,16 +8,17 @@ from typing import TypedDict
 
 
 class _RepeatedRuns(TypedDict, total=False):
-    """Of the samplers ``smc`` and ``adaptive``."""
+    """Of the samplers ``smc``, ``emulator`` and ``adaptive``."""
 
     effective_draws: int
-    """Go on until every parameter has this many, over all runs. By default 400 for ``adaptive``. For ``smc``
-    4,000, or 1,500 if the likelihood is costly, or 1,000 after a surrogate."""
+    """Go on until every parameter has this many, over all runs. By default 400 for ``adaptive`` and 1,000 for
+    ``emulator``. For ``smc`` 4,000, or 1,500 if the likelihood is costly, or 1,000 after a surrogate."""
     max_evaluations: int
-    """But stop after about this many exact likelihoods, over all runs. By default 200,000 for ``adaptive``.
-    For ``smc`` 4,000,000, or 1,000,000 if the likelihood is costly, or 200,000 after a surrogate."""
+    """But stop after about this many exact likelihoods, over all runs. By default 200,000 for ``adaptive``
+    and 40,000 for ``emulator``. For ``smc`` 4,000,000, or 1,000,000 if the likelihood is costly, or 200,000
+    after a surrogate."""
     runs: int
-    """Independent repeats of all stages. By default 2, the least, for ``smc``, and 1 for ``adaptive``."""
+    """Independent repeats of all stages. By default 1 for ``adaptive``, and otherwise 2, the least."""
 
 
 class SMCOptions(_RepeatedRuns, total=False):
@@ -28,6 +29,10 @@ class SMCOptions(_RepeatedRuns, total=False):
     300 if the likelihood is costly; 200 after a surrogate."""
     costly: bool
     """Whether defaults should spare likelihoods. `estimate` sets it for particle and inversion filters."""
+
+
+class EmulatorOptions(_RepeatedRuns):
+    """Of the sampler ``emulator``."""
 
 
 class AdaptiveOptions(_RepeatedRuns, total=False):
@@ -60,7 +65,7 @@ class RandomWalkOptions(TypedDict, total=False):
     """1 by default."""
 
 
-class SamplerOptions(SMCOptions, AdaptiveOptions, RandomWalkOptions):
+class SamplerOptions(SMCOptions, EmulatorOptions, AdaptiveOptions, RandomWalkOptions):
     """Those of every sampler."""
 
 

@@ -9,7 +9,6 @@ import pandas as pd
 from macrorisk.data.store import DataStore
 from macrorisk.estimation.estimate import estimate
 from macrorisk.estimation.posterior import Posterior
-from macrorisk.estimation.sampling import sample_posterior
 from macrorisk.papers.rt2017.data import measurement_errors, observables
 from macrorisk.papers.rt2017.history import decompose_runs, filter_runs
 from macrorisk.papers.rt2017.linear_guide import linear_guide
@@ -26,35 +25,26 @@ def posterior(
     *,
     sample: Sequence[str],
     particles: int,
-    from_prior: Mapping[str, Any],
-    bridge: Mapping[str, Any],
+    sampler: Mapping[str, Any],
 ) -> Posterior:
-    """From the priors to the posterior of the `linear_guide`, and from there to the exact one.
+    """From the priors, with the `linear_guide` as the surrogate.
 
     Investment growth is observed too, with an error chosen by the paper's rule.
     """
     data = observables(store, sample, investment=True)
     errors = {**measurement_errors(data), **CAPITAL.measurement_error}
-    guide = sample_posterior(
-        linear_guide(CAPITAL, data, errors),
-        CAPITAL.priors,
-        seed=seed_for(seed, "capital guide"),
-        cores=cores,
-        progress=True,
-        **from_prior,
-    )
     return estimate(
         CAPITAL,
         data,
         solver="cloud",
         measurement_error=errors,
         options={"particles": particles},
-        surrogate=guide,
+        surrogate=linear_guide(CAPITAL, data, errors),
         checkpoint=checkpoint,
         seed=seed_for(seed, "capital posterior"),
         cores=cores,
         progress=True,
-        **bridge,
+        **sampler,
     )
 
 

@@ -1,4 +1,4 @@
-"""A Kalman likelihood from whose posterior the estimation with capital starts. It sets the cost alone.
+"""A Kalman likelihood that is the surrogate in the estimation with capital. It sets the cost alone.
 
 To first order a volatility moves nothing, so each level shock keeps its root mean square size, and each
 volatility is measured in its own standard deviations, as the two uncertainty series are.
@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from macrorisk.errors import FilterError
 from macrorisk.estimation.workers import LogLikelihood
 from macrorisk.filters.likelihoods import likelihood
 from macrorisk.filters.measurement import MeasurementError
@@ -59,8 +60,13 @@ def _loadings(twin: Model, values: Mapping[str, float]) -> dict[str, float]:
     """
     impacts = linear_state_space(twin, twin.parameter_vector(values)).impact
     news = dict(zip(twin.shocks, impacts[twin.variables.index("consumption_growth")], strict=True))
-    sizes = {
-        f"loading_{x}": news[shock] ** 2 * values[f"sigma_vol_{x}"] / np.sqrt(1 - values[f"rho_vol_{x}"] ** 2)
-        for x, shock in _LEVEL_SHOCKS.items()
-    }
-    return {name: size / np.hypot(*sizes.values()) for name, size in sizes.items()}
+    with np.errstate(all="ignore"):
+        sizes = {
+            f"loading_{x}": news[shock] ** 2
+            * (values[f"sigma_vol_{x}"] / np.sqrt(1 - values[f"rho_vol_{x}"] ** 2))
+            for x, shock in _LEVEL_SHOCKS.items()
+        }
+    total = np.hypot(*sizes.values())
+    if not 0 < total < np.inf:
+        raise FilterError("the shocks are too large for the linear guide: their variances overflow.")
+    return {name: size / total for name, size in sizes.items()}
