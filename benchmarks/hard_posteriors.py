@@ -16,6 +16,7 @@ from macrorisk.estimation.priors import Prior
 TUTORIAL_MODEL = Path(__file__).parents[1] / "examples/three_equations.py"
 TOLERANCES = {"sd": 0.12, "log_z": 0.3, "mass": 0.05}
 _PRIOR_SD = 4.0
+_NOISE_SD = 0.7
 _LOG_Z = -10.0  # Of the invented posteriors. Any number but zero, which a fault might give.
 _REFERENCE_DRAWS = 400_000
 
@@ -29,6 +30,15 @@ class Case:
     sd: np.ndarray
     log_z: float
     mass: float | None = None
+
+    def noisy(self, theta: np.ndarray, seed: int) -> float:
+        """The log of an unbiased estimate of the likelihood, like a particle filter's."""
+        noise = _NOISE_SD * np.random.default_rng(seed).standard_normal() - _NOISE_SD**2 / 2
+        return float(self.log_likelihood(theta, seed) + noise)
+
+    def distorted(self, theta: np.ndarray, seed: int) -> float:
+        """A surrogate: a flatter log likelihood, tilted to move each parameter by about half its s.d."""
+        return 0.8 * self.log_likelihood(theta, seed) + 0.4 * float((theta / self.sd).sum())
 
     def errors(self, posterior: mr.Posterior) -> dict[str, float]:
         """The worst relative error of an s.d., and the errors of the log marginal likelihood and the mass."""

@@ -3,6 +3,7 @@
     python -m benchmarks.sampler_study [--seeds 20] [--sampler adaptive --runs 2] [CASE ...]
 
 The exit status is 1 if a run that says so misses a tolerance, or if fewer than nine in ten say so.
+The sampler `emulator` gets each likelihood with noise added, and a distorted copy as its surrogate.
 """
 
 import argparse
@@ -22,10 +23,11 @@ CASES = ("two_modes", "banana", "funnel", "tutorial")
 
 def study(case: hard_posteriors.Case, seeds: int, **settings: Any) -> dict[str, float]:
     """Counts of runs, the worst errors among those that converged, and the cost of a run."""
-    rows = []
+    rows, emulating = [], settings.get("sampler") == "emulator"
+    exact, surrogate = (case.noisy, case.distorted) if emulating else (case.log_likelihood, None)
     for seed in range(seeds):
         started = time.process_time()
-        posterior = mr.sample_posterior(case.log_likelihood, case.priors, seed=seed, **settings)
+        posterior = mr.sample_posterior(exact, case.priors, surrogate=surrogate, seed=seed, **settings)
         cost = {"seconds": time.process_time() - started, "likelihoods": posterior.details["evaluations"]}
         outcome = {"converged": posterior.converged, "met": case.is_met_by(posterior)}
         rows.append({**outcome, **case.errors(posterior), "se": posterior.log_marginal_likelihood_se, **cost})

@@ -97,6 +97,7 @@ def patchy(theta, seed):
 def small_run(sampler, likelihood=patchy, **options):
     settings = {
         "smc": {"effective_draws": 100, "surrogate": misleading},
+        "emulator": {"effective_draws": 60, "surrogate": misleading},
         "adaptive": {"effective_draws": 100},
         "random-walk": {
             **{"prior_draws": 300, "preliminary_draws": 100, "burn_in": 30, "draws": 80, "thin": 2},

@@ -50,7 +50,10 @@ def assert_agrees(posterior, moments):
 PARTICLE = {"filter": "particle", "options": {"particles": 64}}
 
 
-@pytest.mark.parametrize("choice", [{}, PARTICLE | QUICK, PARTICLE | {"sampler": "adaptive"}])
+EMULATED = PARTICLE | {"sampler": "emulator", "effective_draws": 390}
+
+
+@pytest.mark.parametrize("choice", [{}, PARTICLE | QUICK, PARTICLE | {"sampler": "adaptive"}, EMULATED])
 def test_the_posterior_equals_numerical_integration(choice):
     posterior = estimate(MODEL, DATA, **choice)
     assert_agrees(posterior, integrated_moments())
@@ -67,6 +70,34 @@ def test_a_named_surrogate_is_used_and_resumed(name, tmp_path):
     )
     with pytest.raises(InputError, match="is for the particle filter"):
         estimate(MODEL, DATA, surrogate=name)
+
+
+@pytest.mark.parametrize("sampler", ["smc", "emulator"])
+def test_a_function_serves_as_the_surrogate(sampler):
+    def guide(theta, seed):
+        return -0.5 * ((theta[0] - 0.5) / 0.2) ** 2
+
+    assert_agrees(estimate(MODEL, DATA, surrogate=guide, sampler=sampler), integrated_moments())
+
+
+def test_the_emulator_starts_from_stored_draws_and_corrects_the_kalman_filter():
+    linear = estimate(MODEL, DATA, **QUICK)
+    posterior = estimate(MODEL, DATA, surrogate=linear, **EMULATED)
+    assert posterior.details["surrogate"] == "linear"
+    assert_agrees(posterior, integrated_moments())
+
+
+@pytest.mark.parametrize(
+    ("model", "surrogate", "complaint"),
+    [
+        (MODEL, "occbin", "'linear' or a function, not 'occbin'"),
+        (MODEL, False, "needs a surrogate"),
+        (replace(MODEL, standardized="x"), True, "corrects the Kalman filter, which cannot take"),
+    ],
+)
+def test_the_emulator_refuses_a_surrogate_that_it_cannot_correct(model, surrogate, complaint):
+    with pytest.raises(InputError, match=complaint):
+        estimate(model, DATA, surrogate=surrogate, **EMULATED)
 
 
 @pytest.mark.parametrize(("fixed", "free", "side"), [("mu", "rho", -1), ("rho", "mu", 1)])

@@ -15,7 +15,7 @@ from tests.estimation import known_posteriors
 from tests.estimation.known_posteriors import conjugate, patchy, small_run
 from tests.estimation.launching import run_processes
 
-each_sampler = pytest.mark.parametrize("sampler", ["smc", "adaptive", "random-walk"])
+each_sampler = pytest.mark.parametrize("sampler", ["smc", "emulator", "adaptive", "random-walk"])
 
 
 def run_script(*arguments, ranks=None):
@@ -150,7 +150,9 @@ def test_a_helper_that_fails_ends_the_run(mishap, message):
         small_run("adaptive", lambda theta, seed: 0.0 if os.getpid() == parent else mishap(), cores=2)
 
 
-@pytest.mark.parametrize(("sampler", "ranks"), [("adaptive", 1), ("smc", 2), ("random-walk", 2)])
+@pytest.mark.parametrize(
+    ("sampler", "ranks"), [("adaptive", 1), ("smc", 2), ("emulator", 2), ("random-walk", 2)]
+)
 def test_every_rank_returns_the_draws_of_a_serial_run(sampler, ranks, tmp_path):
     finished = run_script(tmp_path / "draws", "--sampler", sampler, ranks=ranks)
     assert finished.returncode == 0, finished.stderr

@@ -8,7 +8,13 @@ from scipy import stats
 from macrorisk.errors import InputError, NoEquilibriumError
 from macrorisk.estimation import samplers
 from macrorisk.estimation.priors import Normal
-from macrorisk.estimation.samplers.options import AdaptiveOptions, RandomWalkOptions, RunOptions, SMCOptions
+from macrorisk.estimation.samplers.options import (
+    AdaptiveOptions,
+    EmulatorOptions,
+    RandomWalkOptions,
+    RunOptions,
+    SMCOptions,
+)
 from macrorisk.estimation.sampling import sample_posterior
 from tests.estimation.known_posteriors import LOG_Z, PRIORS, conjugate, exact_marginals, misleading, noisy
 
@@ -190,7 +196,12 @@ def test_bad_settings_are_refused(options, complaint):
 
 
 def test_the_declared_options_are_those_that_the_code_takes():
-    declared = {"smc": SMCOptions, "adaptive": AdaptiveOptions, "random-walk": RandomWalkOptions}
+    declared = {
+        "smc": SMCOptions,
+        "emulator": EmulatorOptions,
+        "adaptive": AdaptiveOptions,
+        "random-walk": RandomWalkOptions,
+    }
     for name, sampler in samplers.SAMPLERS.items():
         assert get_type_hints(declared[name]).keys() == get_type_hints(sampler).keys()
     arguments = inspect.signature(sample_posterior).parameters.values()

@@ -33,7 +33,7 @@ rule extensions_ghls_linear:
 
 use rule extensions_ghls_linear as extensions_ghls_occbin with:
     input:
-        bridge="<results>/extensions/ghls-linear.nc",
+        linear="<results>/extensions/ghls-linear.nc",
     output:
         **product("extensions/ghls-occbin.nc"),
     log:
@@ -49,7 +49,7 @@ use rule extensions_ghls_linear as extensions_ghls_occbin with:
 
 use rule extensions_ghls_linear as extensions_ghls_cloud with:
     input:
-        bridge="<results>/extensions/ghls-linear.nc",
+        linear="<results>/extensions/ghls-linear.nc",
     output:
         **product("extensions/ghls-cloud.nc"),
     log:

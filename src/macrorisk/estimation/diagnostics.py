@@ -7,6 +7,7 @@ import numpy as np
 HEAVY_TAIL, UNRELIABLE_TAIL = 0.5, 0.7  # Pareto k: infinite variance; no useful rate of convergence
 #: Samplers store this many draws for each effective one, so that thinning or resampling loses little.
 STORED_PER_EFFECTIVE_DRAW = 10
+_TIED = 1e-9  # Log weights this near differ by rounding alone.
 
 
 def pareto_k(log_weights: np.ndarray) -> float:
@@ -20,6 +21,8 @@ def pareto_k(log_weights: np.ndarray) -> float:
     count = math.ceil(min(len(ordered) / 5, 3 * math.sqrt(len(ordered))))
     if count < 5 or ordered[-count] == -np.inf:
         return math.inf
+    if ordered[-1] - ordered[-count // 2] < _TIED:
+        return 0.0  # Weights that pile up at a ceiling have no tail to fit.
     excess = np.exp(ordered[-count:] - ordered[-1]) - math.exp(ordered[-count - 1] - ordered[-1])
     quartile = excess[int(count / 4 + 0.5) - 1]
     if quartile < 1e-100:

@@ -5,6 +5,6 @@ from macrorisk.pipeline.running import start
 job = start(snakemake)
 # Not an output: Snakemake deletes those when a job fails or starts again.
 checkpoint = job.output.with_suffix(".checkpoint.npz")
-bridge = Posterior.load(job.inputs["bridge"]) if "bridge" in job.inputs else None
+linear = Posterior.load(job.inputs["linear"]) if "linear" in job.inputs else None
 options = {name: job.settings[name] for name in ("particles", "sampler")}
-job.save(posterior(job.settings["solver"], bridge, checkpoint, job.seed, job.threads, **options))
+job.save(posterior(job.settings["solver"], linear, checkpoint, job.seed, job.threads, **options))

@@ -13,7 +13,7 @@ from macrorisk.seeds import seed_for
 
 def posterior(
     solver: str,
-    bridge: Posterior | None,
+    linear: Posterior | None,
     checkpoint: Path,
     seed: int,
     cores: int,
@@ -32,7 +32,7 @@ def posterior(
         filter="kalman" if solver == "linear" else "particle",
         solver=solver,
         options={} if solver == "linear" else {"particles": particles},
-        surrogate=bridge or False,
+        surrogate=linear or False,
         checkpoint=checkpoint,
         seed=seed_for(seed, "posterior", solver),
         cores=cores,

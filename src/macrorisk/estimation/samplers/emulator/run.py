@@ -50,14 +50,15 @@ class Run:
     def __init__(
         self, exact: Target, surrogate: Target, rng: np.random.Generator, draws: np.ndarray, count: int
     ) -> None:
-        self._exact, self._surrogate, self._rng = exact, surrogate, rng
+        self._exact, self._rng = exact, rng
+        self._surrogate = surrogate.adjusted(lambda points, cheap: cheap)  # The bar counts exact ones alone.
         self._draws = draws[: len(draws) // 2 * 2].reshape(2, -1, exact.prior.size)
         self._gap = Regression(exact.prior.to_coordinates(draws))
         self._power = 1 - _WIDENING / math.sqrt(exact.prior.size)
         self.rounds: list[Round] = []
         self.settled = False
         probes = self._spread(_PROBES)
-        if not np.allclose(*(surrogate.at_coordinates(probes, rng) for _ in range(2)), rtol=1e-10):
+        if not np.allclose(*(self._surrogate.at_coordinates(probes, rng) for _ in range(2)), rtol=1e-10):
             raise InputError(
                 "the sampler 'emulator' needs a surrogate that does not depend on its seed, such as a Kalman "
                 "filter's likelihood. The sampler 'smc' takes a noisy one."
