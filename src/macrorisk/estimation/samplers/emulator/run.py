@@ -58,7 +58,8 @@ class Run:
         self.rounds: list[Round] = []
         self.settled = False
         probes = self._spread(_PROBES)
-        if not np.allclose(*(self._surrogate.at_coordinates(probes, rng) for _ in range(2)), rtol=1e-10):
+        first, second = (self._surrogate.at_coordinates(probes, rng) for _ in range(2))
+        if not np.allclose(first, second, rtol=1e-10):
             raise InputError(
                 "the sampler 'emulator' needs a surrogate that does not depend on its seed, such as a Kalman "
                 "filter's likelihood. The sampler 'smc' takes a noisy one."
