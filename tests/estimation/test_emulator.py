@@ -20,7 +20,7 @@ def flat(theta, seed):
 
 def test_noise_and_a_misleading_surrogate_leave_the_target_exact_and_cost_few_likelihoods():
     posterior = sample_posterior(noisy, PRIORS, surrogate=misleading, sampler="emulator")
-    assert posterior.converged and posterior.details["evaluations"] < 6000
+    assert posterior.converged and posterior.details["evaluations"] < 12_000
     assert_recovers(posterior, exact_marginals())
     assert posterior.log_marginal_likelihood == pytest.approx(LOG_Z, abs=0.1)
 
@@ -103,3 +103,18 @@ def test_the_regression_averages_noise_away_in_any_units():
     assert not regression(units * seen).any()
     regression.learn(units * seen, truth(seen) + rng.standard_normal(300))
     assert np.median(np.abs(regression(units * unseen) - truth(unseen))) < 0.25
+
+
+def test_the_regressions_doubt_covers_its_errors_and_grows_away_from_its_data():
+    rng = np.random.default_rng(0)
+    seen, unseen = rng.standard_normal((2, 200, 3))
+
+    def truth(points):
+        return 5 * np.sin(points).sum(axis=1) + 2 * points[:, 0] * points[:, 1]
+
+    regression = Regression(seen)
+    assert not regression.doubt(seen).any()
+    regression.learn(seen, truth(seen) + 0.5 * rng.standard_normal(200))
+    errors = (regression(unseen) - truth(unseen)) / regression.doubt(unseen)
+    assert 0.5 < errors.std() < 1.5
+    assert regression.doubt(unseen + 8).min() > 10 * np.median(regression.doubt(unseen))

@@ -9,7 +9,7 @@ does not matter gets a rate near zero.
 """
 
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve
+from scipy.linalg import cho_factor, cho_solve, cholesky, solve_triangular
 from scipy.optimize import minimize
 
 # Both steps cost the cube of their points.
@@ -29,11 +29,24 @@ class Regression:
         self._points, self._values = np.empty((0, size)), np.empty(0)
         self._log_settings = np.log([*[_FIRST_RATE] * size, 10.0, 1.0])
         self._mean, self._coefficients = 0.0, np.empty(0)
+        self._tuning_points, self._tuning_factor = self._points, np.empty((0, 0))
 
     def __call__(self, points: np.ndarray) -> np.ndarray:
         """The expected values (n,) at ``points`` (n, d)."""
         covariance = _covariance((points - self._centre) / self._scale, self._points, self._log_settings)
         return np.asarray(self._mean + covariance @ self._coefficients)
+
+    def doubt(self, points: np.ndarray) -> np.ndarray:
+        """The s.d. (n,) of f at ``points`` (n, d): sqrt(amplitude^2 - k' C^-1 k), or zero before any values.
+
+        C is the covariance of the values used for tuning, and k theirs with f. More values would lower it.
+        """
+        if not len(self._values):
+            return np.zeros(len(points))
+        scaled = (points - self._centre) / self._scale
+        covariance = _covariance(self._tuning_points, scaled, self._log_settings)
+        explained = (solve_triangular(self._tuning_factor, covariance, lower=True) ** 2).sum(axis=0)
+        return np.asarray(np.sqrt(np.maximum(np.exp(2 * self._log_settings[-2]) - explained, 0)))
 
     def learn(self, points: np.ndarray, values: np.ndarray) -> None:
         """Fit again, to the latest of all the ``values`` (n,) given so far."""
@@ -53,6 +66,8 @@ class Regression:
         ).x
         covariance = _covariance(self._points, self._points, self._log_settings)
         covariance[np.diag_indices(count)] += np.exp(2 * self._log_settings[-1])
+        self._tuning_points = self._points[some]
+        self._tuning_factor = cholesky(covariance[np.ix_(some, some)], lower=True)
         self._coefficients = cho_solve(cho_factor(covariance, overwrite_a=True), deviations)
 
 

@@ -21,6 +21,9 @@ _WIDENING = 0.4
 #: The emulator has settled if its draws, reweighted for a refit, keep this share of their worth.
 _SETTLED = 0.3
 _DEEPEST_FALL = 6  # In median absolute deviations. A cliff beyond it would spoil the fit everywhere else.
+#: Far from its data a regression makes up peaks, and a sampler finds them. So the gap loses ``_CAUTION`` log
+#: points for each by which its s.d. exceeds ``_TRUSTED_DOUBT``, and the emulator travels only as it learns.
+_CAUTION, _TRUSTED_DOUBT = 2.0, 1.5
 _CHEAP_PER_DRAW = 500  # The most likelihoods of the surrogate that SMC may spend for each draw.
 _PROBES = 4  # Points at which the surrogate is checked for noise.
 
@@ -53,7 +56,7 @@ class Run:
         self._exact, self._rng = exact, rng
         self._surrogate = surrogate.adjusted(lambda points, cheap: cheap)  # The bar counts exact ones alone.
         self._draws = draws[: len(draws) // 2 * 2].reshape(2, -1, exact.prior.size)
-        self._gap = Regression(exact.prior.to_coordinates(draws))
+        self._regression = Regression(exact.prior.to_coordinates(draws))
         self._power = 1 - _WIDENING / math.sqrt(exact.prior.size)
         self.rounds: list[Round] = []
         self.settled = False
@@ -105,6 +108,11 @@ class Run:
         variance += sum((each.constant_se * len(each.points) / count) ** 2 for each in self.rounds)
         return Estimate(float(np.logaddexp.reduce(log_weights)) - math.log(count), math.sqrt(variance))
 
+    def _gap(self, coordinates: np.ndarray) -> np.ndarray:
+        """What the emulator adds (n,) to the surrogate's log likelihood."""
+        excess = np.maximum(self._regression.doubt(coordinates) - _TRUSTED_DOUBT, 0)
+        return np.asarray(self._regression(coordinates) - _CAUTION * excess)
+
     def _spread(self, count: int) -> np.ndarray:
         """The coordinates (count, d) of draws that lie evenly along the chains."""
         pooled = self._draws.reshape(-1, self._draws.shape[2])
@@ -122,6 +130,6 @@ class Run:
         surprises = exact[solved] - cheap[solved] - before
         middle = np.median(surprises)
         floor = middle - _DEEPEST_FALL * np.median(np.abs(surprises - middle))
-        self._gap.learn(points, before + np.maximum(surprises, floor))
+        self._regression.learn(points, before + np.maximum(surprises, floor))
         self.settled = effective_count(self._gap(points) - before) >= _SETTLED * len(points)
         return exact
