@@ -4,6 +4,7 @@ from itertools import combinations, product
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import hadamard
 from scipy.special import ndtri
 
 from macrorisk.solvers.global_solver.cloud.linear import Linear
@@ -34,9 +35,13 @@ class Rule(NamedTuple):
 def rule_for(linear: Linear, points: int, rng: np.random.Generator) -> Rule:
     """Without a bound and with few shocks, a rule that is exact to degree five at every point.
 
-    Otherwise the regression does most of the integrating. The shocks are rotated so that the first ones move
-    the bounds, and those get a product rule. The others are +1 or -1 at random, and then all reversed. That
-    is exact to degree three but for the products of those signs, which are the controls.
+    Otherwise the shocks are rotated so that the first ones move the bounds, and those get a product rule.
+    In each of its cells the others are +1 or -1, and then all reversed. Their signs are random from point to
+    point, and follow a Hadamard matrix from cell to cell, so that the product of two has a mean of zero at
+    every point. With more such shocks than cells some share a row, and their products are the controls.
+
+    A control takes up only a constant effect. That of two shocks together grows with volatility and near a
+    bound, so leaving it to the regression makes a solution noisy just where a crisis takes the economy.
     """
     k, bounds = linear.impact.shape[1], len(linear.gaps)
     slopes = points * (2 * k**2 + 1) * len(linear.equations.integrands) ** 2
@@ -45,14 +50,18 @@ def rule_for(linear: Linear, points: int, rng: np.random.Generator) -> Rule:
         return Rule(np.repeat(nodes[:, :, None], points, axis=2), weights, np.empty((0, points)))
     leading = min(bounds, 2, k)
     signs = rng.choice([-1.0, 1.0], (k - leading, points))
-    cells = 2 * leading if len(signs) else 8 // leading  # 4 or 8 nodes for one bound, 16 or 32 for two.
+    cells = list(product(_cell_means(8 if k == 1 else 4), repeat=leading))
+    rows = np.arange(len(signs)) % len(cells)
     nodes_at = [
-        np.vstack([np.outer(first, np.ones(points)), side * signs])
-        for first in product(_cell_means(cells) if leading else (), repeat=leading)
+        np.vstack([np.outer(cell, np.ones(points)), side * flips[:, None] * signs])
+        for cell, flips in zip(cells, hadamard(len(cells))[rows].T, strict=True)
         for side in ((1, -1) if len(signs) else (1,))
     ]
     shocks = np.tensordot(shock_axes(linear), np.stack(nodes_at, axis=1), 1)
-    pairs = [] if linear.equations.is_linear and not bounds else [a * b for a, b in combinations(signs, 2)]
+    curved = bounds or not linear.equations.is_linear
+    pairs = [
+        signs[a] * signs[b] for a, b in combinations(range(len(signs)), 2) if curved and rows[a] == rows[b]
+    ]
     return Rule(shocks, np.full(len(nodes_at), 1 / len(nodes_at)), np.reshape(pairs, (len(pairs), points)))
 
 
@@ -95,10 +104,8 @@ def degree_five(k: int) -> tuple[np.ndarray, np.ndarray]:
 
 def orthogonal_signs(k: int) -> np.ndarray:
     """Equally weighted nodes (k, q) of +1 and -1, exact to degree three: a folded Hadamard matrix."""
-    signs = np.ones((1, 1))
-    while len(signs) < k:
-        signs = np.block([[signs, signs], [signs, -signs]])
-    return np.hstack([signs[:k], -signs[:k]])
+    signs = hadamard(1 << max(k - 1, 0).bit_length(), float)[:k]
+    return np.hstack([signs, -signs])
 
 
 def stratified(k: int, count: int, rng: np.random.Generator) -> np.ndarray:
