@@ -46,7 +46,8 @@ _LEAST_NOISE = 1e-3  # In units, for an argument that never moves: the regressio
 # A ramp for each bound, horizon and knot. It bends where the gap that the linear solution expects at that
 # horizon is this many s.d. of the forecast's error; a negative knot is beyond the bound.
 _HORIZONS, _KNOTS = (1, 2, 4, 8), (-2.0, -0.5, 1.0)
-_SOFTNESS = 0.5  # The width of the bend, in the same s.d.
+# The width of the bend, in the same s.d. Wider ones flatten deep recessions, and at 0.25 some clouds fail.
+_SOFTNESS = 0.35
 
 
 def ramps(linear: Linear, scale: float) -> np.ndarray:
