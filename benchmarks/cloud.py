@@ -1,19 +1,29 @@
 """The cloud solver on Atkinson et al.'s medium-scale model, against a tensor solution that is no better."""
 
 import time
+from dataclasses import replace
 
 import numpy as np
 
 from benchmarks.harness import Row, timed
-from macrorisk import Solution, load_model, simulate, solve
+from macrorisk import Model, Solution, load_model, simulate, solve
 from macrorisk.filters.measurement import Measurement
 from macrorisk.filters.particle import ParticleFilter
 from macrorisk.papers.art2019.model import recession_shocks
 from macrorisk.solvers.global_solver.cloud import accuracy
 from macrorisk.solvers.global_solver.cloud.linear import Linear
 
-FINE = {"s": 19, "z": 3, "e_i": 3, "c": 5, "i_n": 17, "k": 4, "x": 5, "w": 5}  # 1,453,500 nodes
+FINE = {"s": 19, "z": 3, "e_i": 3, "c": 7, "i_n": 17, "k": 5, "x": 5, "w": 5}  # 2,543,625 nodes
+#: How far the axes reach below the steady state. The deepest sample leaves the paper's own grid.
+DEPTHS = {"c": "0.11*c", "k": "0.13*k", "x": "0.21*x", "w": "0.06*w"}
 SEEDS, QUARTERS, SAMPLES = 10, 120, 50
+PARTICLES = 8192  # The filter's own noise must be small beside the gaps.
+
+
+def _with_deep_grid(model: Model) -> Model:
+    assert model.grid is not None
+    deeper = {name: replace(model.grid.axes[name], below=depth) for name, depth in DEPTHS.items()}
+    return replace(model, grid=replace(model.grid, axes={**model.grid.axes, **deeper}))
 
 
 def _data_sets(solution: Solution) -> list[Measurement]:
@@ -28,7 +38,7 @@ def _data_sets(solution: Solution) -> list[Measurement]:
 
 
 def run() -> list[Row]:
-    model, rng = load_model("art2019-medium"), np.random.default_rng(0)
+    model, rng = _with_deep_grid(load_model("art2019-medium")), np.random.default_rng(0)
     timing = timed(lambda: solve(model, "cloud"))
     tiny = dict.fromkeys(FINE, 3) | {"s": 5, "k": 5}
     solve(model, "tensor", degree=2, points=tiny, tolerance=1e-2)  # Compiles.
@@ -51,7 +61,7 @@ def run() -> list[Row]:
         share = 100 * solution.paths(rest, shocks, ["at_bound"])[0][50:].mean()
         troughs = solution.paths(rest, recession_shocks(solution, 12), variables)[0].min(axis=0)[:, 0]
         filters = (ParticleFilter(solution, data) for data in data_sets)
-        return np.array([share, *troughs, *(each.log_likelihood("guided", 1024) for each in filters)])
+        return np.array([share, *troughs, *(each.log_likelihood("guided", PARTICLES) for each in filters)])
 
     expected = results(tensor)
     gaps = np.array([results(cloud) for cloud in clouds]) - expected
@@ -64,5 +74,5 @@ def run() -> list[Row]:
     own, theirs = (
         "log10 mean errors: bonds {:.2f}, prices {:.2f}".format(*errors(each)) for each in (clouds[0], tensor)
     )
-    baseline = "our tensor solver, degree 2 on 1,453,500 nodes"
+    baseline = "our tensor solver, degree 2 on 2,543,625 nodes"
     return [Row("cloud", timing.seconds, baseline, seconds, timing.compile_seconds, own, theirs, note)]

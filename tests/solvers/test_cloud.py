@@ -3,6 +3,7 @@
 import io
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -152,6 +153,45 @@ def test_the_rules_have_the_moments_that_they_promise(k):
     for shocks in (nodes.orthogonal_signs(k), nodes.stratified(k, 64, np.random.default_rng(0))):
         np.testing.assert_allclose(shocks @ shocks.T / shocks.shape[1], np.eye(k), atol=1e-12)
         np.testing.assert_allclose(((direction @ shocks) ** 3).mean(), 0, atol=1e-12)
+
+
+@pytest.mark.parametrize("bounds", [0, 1, 2])
+@pytest.mark.parametrize("k", [1, 2, 5, 7])
+def test_every_product_of_shocks_is_integrated_exactly_or_has_a_control(k, bounds):
+    rng = np.random.default_rng(k)
+    linear = SimpleNamespace(
+        impact=np.eye(k),
+        gaps=np.ones(bounds),
+        gap_impact=rng.standard_normal((bounds, k)),
+        shock_loading=np.eye(k),
+        forecast=lambda horizon: [np.ones((bounds, k))],
+        equations=SimpleNamespace(integrands=["b"], is_linear=False),
+    )
+    shocks, weights, controls = nodes.rule_for(linear, 64, rng)
+    np.testing.assert_allclose(weights @ shocks, 0, atol=1e-12)
+    errors = (np.einsum("iqm,jqm,q->mij", shocks, shocks, weights) - np.eye(k)).reshape(64, -1)
+    np.testing.assert_allclose(controls.T @ np.linalg.lstsq(controls.T, errors)[0], errors, atol=1e-12)
+    assert len(controls) == ({0: 21, 1: 2, 2: 0}[bounds] if k == 7 else 0)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_product_of_volatile_shocks_adds_no_noise_beside_a_bound(seed):
+    model = Model(
+        name="volatile",
+        variables="x q v a b p",
+        shocks={name: name for name in ("e_x", "e_v", "e_a", "e_b")},
+        parameters={},
+        equations={
+            "floor": "x = max(-2, 0.5*x(-1) + e_x)",
+            "outlook": "q = E[x(+1)]",
+            "volatility": "v = 0.8*v(-1) + 0.3*e_v",
+            "first": "a = 0.1*exp(v(-1))*e_a",
+            "second": "b = 0.1*exp(v(-1))*e_b",
+            "price": "p = E[1 + a(+1)*b(+1)]",
+        },
+        steady_state={"x": 0, "q": 0, "v": 0, "a": 0, "b": 0, "p": 1},
+    )
+    np.testing.assert_allclose(paths_of(solve(model, "cloud", seed=seed, check=False), ["p"]), 1, atol=1e-8)
 
 
 def test_the_euler_errors_are_those_of_the_step():
