@@ -12,7 +12,7 @@ Each expectation is split as E[a(t) b(t+1)] = a(t) W(y).
    expects it 1, 2, 4 and 8 quarters on. W is fitted in logs where that is straighter.
 3. Cloud. Paths run under linear expectations and the exact bounds, and half of them drift towards a bound.
    Deep points get little weight. After a rough solve the cloud is simulated again, until it settles.
-4. Integration. With a bound each point has four nodes, or up to 32 with two bounds, and the regression does
+4. Integration. With a bound each point has eight nodes, or up to 32 with two, and the regression does
    the rest. Without one, a rule of degree five serves up to five shocks.
 5. Fixed point. Anderson acceleration with a Kronecker preconditioner, then Newton-GMRES if that stalls. A
    fixed point that time iteration would leave is refused. If none is found the cloud is narrowed twice, and

@@ -140,13 +140,13 @@ def _one_thread() -> Iterator[None]:
 
 def _points(linear: Linear, degree: int, wanted: int | None) -> int:
     d, k = linear.shock_loading.shape
-    regressors = math.comb(d + degree, degree) + 12 * len(linear.gaps) + k * (k - 1) // 2
+    regressors = math.comb(d + degree, degree) + 12 * len(linear.gaps) + k * (k - 1) // 2  # At most.
     if wanted is not None and wanted < _LEAST_PER_FEATURE * regressors:
         raise InputError(
             f"{regressors} regressors need at least {_LEAST_PER_FEATURE * regressors} points, not {wanted}."
         )
     points = -(-(wanted or max(_FEWEST_POINTS, _POINTS_PER_FEATURE * regressors)) // LANES) * LANES
-    nodes, integrands = 32 if len(linear.gaps) > 1 else 4, len(linear.equations.integrands)  # As a rule.
+    nodes, integrands = 32 if len(linear.gaps) > 1 else 8, len(linear.equations.integrands)  # As a rule.
     limits.require("cloud points", points, _MOST_POINTS, 24.0 * points * nodes * (regressors + integrands**2))
     return points
 
