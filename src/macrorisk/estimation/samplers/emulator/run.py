@@ -14,7 +14,7 @@ from macrorisk.estimation.samplers.smc.particles import resample
 from macrorisk.estimation.target import Target
 from macrorisk.estimation.verdict import Checks
 
-# These constants set the cost of a run. The weights are right whatever they are.
+# These constants shape the proposal, and so set the cost of a run.
 #: The emulator's likelihood is raised to the power 1 - this / sqrt(d). That covers the posterior's tails, and
 #: costs about a tenth of the effective draws for any d.
 _WIDENING = 0.4

@@ -16,7 +16,8 @@ from macrorisk.solvers.global_solver.cloud.regression import Cloud
 _ROUGH = 3e-3  # The tolerance on a cloud that serves only to place the next one.
 _SETTLED = 0.2  # A cloud has settled once no argument's mean moves by more than this many of its s.d.
 _MOST_CLOUDS = 8
-WIDTHS = (1.0, 0.85, 0.7)  # Of the region. A narrower one would leave out too much of the ergodic set.
+# Of the region. A narrower one would leave out too much of the ergodic set.
+WIDTHS: tuple[float, ...] = (1.0, 0.85, 0.7)
 _LONG_TAIL = (
     1.5  # Squares are unstable on the thin tail of a region that is stretched by more. Ramps are not.
 )
@@ -52,12 +53,12 @@ class Search:
     def __init__(self, linear: Linear, scales: np.ndarray, settings: Settings) -> None:
         self.linear, self.scales, self.settings = linear, scales, settings
 
-    def widest(self, policy: Policy, *, near: bool = False) -> Stage:
-        """The solution on the widest cloud that has one. Many models end far out in the tails."""
-        for width in WIDTHS[:-1]:
+    def widest(self, policy: Policy, widths: tuple[float, ...], *, near: bool = False) -> Stage:
+        """The solution at the first of the ``widths`` that has one. Many models end far out in the tails."""
+        for width in widths[:-1]:
             with contextlib.suppress(NoFixedPoint):
                 return self.settle(policy, width=width, near=near)
-        return self.settle(policy, width=WIDTHS[-1], near=near)
+        return self.settle(policy, width=widths[-1], near=near)
 
     def settle(
         self,

@@ -162,26 +162,26 @@ def _searched(
 ) -> Stage:
     """From ``start``, and then from linear expectations. If it is to ``persist``, then from smaller shocks.
 
+    Otherwise the cloud keeps the width of the start's. A likelihood would jump where a narrower one took over.
+
     Raises:
         NoEquilibriumError: With all that was learnt of the cause.
     """
+    widths, where = WIDTHS, ""
     # The equations are arranged anew if a parameter has gone to or from zero, say.
-    warm = start is not None and start.policy.equations.module is linear.equations.module
-    if start and warm:
+    if start and start.policy.equations.module is linear.equations.module:
+        if not persist:
+            widths, where = (min(start.diagnostics["width"], 1.0),), " on a cloud as wide as the reference's"
         first_order, scales = linear_guess(linear, _first_order_of(start).links)
         with contextlib.suppress(NoFixedPoint):
             policy = shifted_to(first_order, start.policy, _first_order_of(start))
-            return Search(linear, scales, settings).widest(policy, near=True)
+            return Search(linear, scales, settings).widest(policy, widths, near=True)
     first_order, scales = linear_guess(linear)
     search = Search(linear, scales, settings)
     try:
-        return (
-            search.settle(first_order, width=WIDTHS[-1])
-            if warm and not persist
-            else search.widest(first_order)
-        )
+        return search.widest(first_order, widths)
     except NoFixedPoint as error:
-        findings = [f"no equilibrium was found for model {linear.equations.model.name!r}: {error}."]
+        findings = [f"no equilibrium was found for model {linear.equations.model.name!r}{where}: {error}."]
     if persist:
         stage = search.by_steps(first_order)
         if stage and stage.scale == 1:
