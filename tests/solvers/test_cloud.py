@@ -13,11 +13,13 @@ from scipy.special import ndtr
 from macrorisk import Model, euler_errors, likelihood, load_model, load_solution, simulate, solve
 from macrorisk.analysis.parameter_draws import solve_again
 from macrorisk.cli.main import main
-from macrorisk.errors import InputError, StorageError
+from macrorisk.errors import InputError, NoEquilibriumError, StorageError
 from macrorisk.solvers.global_solver.cloud import CloudSolution, nodes
 from macrorisk.solvers.global_solver.cloud.diagnosis import nearest_fold
 from macrorisk.solvers.global_solver.cloud.equations import equations_at
+from macrorisk.solvers.global_solver.cloud.iteration import NoFixedPoint
 from macrorisk.solvers.global_solver.cloud.linear import Linear
+from macrorisk.solvers.global_solver.cloud.search import Search
 from tests.cloud_models import BORROWING, IRREVERSIBLE, TWO_FLOORS
 from tests.toy_models import GROWTH
 
@@ -251,6 +253,24 @@ def test_a_warm_start_gives_the_same_answer_sooner():
     assert warm.diagnostics["sweeps"] < cold.diagnostics["sweeps"]
     found, expected, old = (paths_of(each, ["gap"]) for each in (warm, cold, start))
     assert np.abs(found - expected).mean() < 0.1 * np.abs(old - expected).mean()
+
+
+def test_draws_keep_the_width_of_their_reference(monkeypatch):
+    wide, settle, changes = solve(EXAMPLE, "cloud"), Search.settle, {"kappa": 0.09}
+
+    def ends_in_the_tails(search, *arguments, width=1.0, **options):
+        if width > 0.9:
+            raise NoFixedPoint("too wide")
+        return settle(search, *arguments, width=width, **options)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Search, "settle", ends_in_the_tails)
+        narrowed = solve(EXAMPLE, "cloud", changes, start=wide)
+        with pytest.raises(NoEquilibriumError, match="as wide as the reference's: too wide"):
+            solve(EXAMPLE, "cloud", changes, start=wide, check=False)
+    assert narrowed.diagnostics["width"] == 0.85
+    assert solve(EXAMPLE, "cloud", start=narrowed, check=False).diagnostics["width"] == 0.85
+    assert solve(EXAMPLE, "cloud", start=narrowed).diagnostics["width"] == 1
 
 
 def test_the_likelihood_does_not_depend_on_what_was_evaluated_before():

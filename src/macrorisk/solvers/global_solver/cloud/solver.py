@@ -162,7 +162,7 @@ def _searched(
 ) -> Stage:
     """From ``start``, and then from linear expectations. If it is to ``persist``, then from smaller shocks.
 
-    Otherwise the cloud keeps the width of the start's. A likelihood would jump where a narrower one took over.
+    Otherwise the cloud keeps the start's width: a likelihood would jump where a narrower one took over.
 
     Raises:
         NoEquilibriumError: With all that was learnt of the cause.
