@@ -16,7 +16,7 @@ def test_the_guide_ranks_parameters_as_the_exact_likelihood_does():
     data += np.random.default_rng(0).standard_normal(data.shape) * [errors[name] for name in names]
     guide = linear_guide(CAPITAL, data, errors)
     exact = likelihood(CAPITAL, data, solver="cloud", measurement_error=errors, particles=256)
-    changes = [{}, {"rho_vol_s": 0.6}, {"rho_i": 0.5}, {"varphi_x": 1.0}, {"pi_bar": 1.01}]
+    changes = [{}, {"rho_vol_s": 0.6}, {"rho_i": 0.92}, {"varphi_x": 1.0}, {"pi_bar": 1.01}]
     cheap = [guide(np.array([(CAPITAL.parameters | c)[name] for name in CAPITAL.priors]), 0) for c in changes]
     dear = [exact(CAPITAL.parameter_vector(c), 0) for c in changes]
     assert np.argmax(cheap) == np.argmax(dear) == 0
