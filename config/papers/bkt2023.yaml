@@ -6,7 +6,7 @@ laptop:
   implied_mode: {iterations: 20, quarters: 500}
   band_draws: 1000
   mode: {prior_starts: 4, simulated_samples: 3, iterations: 400}
-  # At 3.5 ms a likelihood, the limit is 100 minutes on two cores.
+  # The runs converge after 3.0 million likelihoods.
   posterior: {effective_draws: 1000, chains: 2, population: 200, max_evaluations: 3400000}
   threads: 2
   minutes: 150
