@@ -93,3 +93,18 @@ def test_generated_values_and_derivatives_equal_the_symbolic_ones():
     expected = [float(expr.subs(values)) for expr in (inner, inner.diff(x), inner.diff(y))]
     assert namespace["f"](1.3, 0.7, 0.4) == pytest.approx(expected, rel=1e-13)
     assert namespace["f"](0.1, 0.7, 0.4) == (0.4, 0, 0)
+
+
+def test_a_power_of_a_product_of_powers_keeps_its_value_its_slopes_and_its_domain():
+    x, y, p = se.symbols("x y p")
+    rule = (3 * y * x**p * y ** (2 * p)) ** (1 - p)
+    program = Program()
+    for symbol in (x, y, p):
+        program.bind(symbol, str(symbol), varying=symbol != p)
+    program.write("return {}, {}, {}", rule, program.tangent(rule, x), program.tangent(rule, y))
+    source, namespace = function("@numba.njit", "f(x, y, p)", program.take()), {}
+    exec(HEADER + "import numba\n" + source, namespace)
+    values = {x: 1.3, y: 0.7, p: 0.4}
+    expected = [float(expr.subs(values)) for expr in (rule, rule.diff(x), rule.diff(y))]
+    assert namespace["f"](1.3, 0.7, 0.4) == pytest.approx(expected, rel=1e-13)
+    assert np.isnan(namespace["f"](1.3, -0.7, 0.4)[0])

@@ -169,13 +169,21 @@ class Program:
         if isinstance(expr, se.erf):
             return self._assign(se.erf(arguments[0]), f"erf({self.text(arguments[0])})")
         if isinstance(expr, se.log):
-            inner = self._definitions.get(arguments[0])
-            if isinstance(inner, se.FunctionSymbol) and inner.get_name() == "exp":
-                return inner.args[0]
-            return self._assign(se.log(arguments[0]), f"log({self.text(arguments[0])})")
+            return self._log(arguments[0])
         name = expr.get_name()
         source = f"{_PRINTED.get(name, name)}({', '.join(map(self.text, arguments))})"
         return self._assign(se.Function(name)(*arguments), source)
+
+    def _log(self, value: Expr) -> Expr:
+        """log(a exp(x)) is log(a) + x. That spares a power of a product of powers, as in a policy rule."""
+        definition = self._definitions.get(value)
+        for factor in definition.args if isinstance(definition, se.Mul) else [value]:
+            inner = self._definitions.get(factor)
+            if isinstance(inner, se.FunctionSymbol) and inner.get_name() == "exp":
+                rest = se.Integer(1) if factor == value else definition / factor
+                if not (rest.is_Number and rest < 0):  # That log is complex, where the kernel's is NaN.
+                    return self.value(inner.args[0] + se.log(rest))
+        return self._assign(se.log(value), f"log({self.text(value)})")
 
     def _ordered(self, values: Iterable[Expr]) -> list[Expr]:
         """Invariants first, so that they combine before they meet lanes; by name, for the same source."""
