@@ -54,6 +54,16 @@ def test_noise_and_a_misleading_surrogate_leave_the_target_exact(settings):
     assert posterior.log_marginal_likelihood == pytest.approx(LOG_Z, abs=0.15)
 
 
+def test_without_fitting_rounds_a_short_run_keeps_every_exact_draw():
+    usual, lean = (
+        sample_posterior(conjugate, PRIORS, surrogate=conjugate, effective_draws=10, **settings)
+        for settings in ({"moves": "auto"}, {"fitting_rounds": 0})
+    )
+    assert lean.details["evaluations"] < usual.details["evaluations"]
+    long = sample_posterior(noisy, PRIORS, surrogate=misleading, fitting_rounds=0, **SAMPLERS["importance"])
+    assert_recovers(long, exact_marginals())
+
+
 @each_sampler
 def test_draws_without_equilibrium_are_rejected_and_counted(settings):
     failures = 0
@@ -181,6 +191,7 @@ def test_progress_goes_to_standard_error_with_the_time_remaining(capsys):
         ({"core": 2}, "Did you mean 'cores'"),
         ({"effective_draws": 2.5}, "whole number"),
         ({"seed": -1}, "seed"),
+        ({"fitting_rounds": -1}, "fitting_rounds"),
         ({"effective_draws": 10**10}, "the limit is"),
         ({"cores": 2, "mpi": True}, "either"),
         ({"start": {"share": 0.5}}, "no value for rate"),

@@ -48,7 +48,7 @@ def chosen_sampler(options: Mapping[str, Any]) -> str:
     frugal = options.get("runs") == 1 or (
         isinstance(budget, int | np.integer) and budget < _SMALLEST_SMC_BUDGET
     )
-    if {"moves", "chains"} & set(options) or options.get("start") is not None:
+    if {"moves", "chains", "fitting_rounds"} & set(options) or options.get("start") is not None:
         return "adaptive"
     return "adaptive" if frugal and not {"population", "costly"} & set(options) else "smc"
 

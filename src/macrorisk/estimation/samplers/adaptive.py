@@ -15,7 +15,7 @@ from macrorisk.errors import InputError, unknown_name
 from macrorisk.estimation.diagnostics import STORED_PER_EFFECTIVE_DRAW
 from macrorisk.estimation.marginal_likelihood import Estimate
 from macrorisk.estimation.samplers.chains import sample_by_chains
-from macrorisk.estimation.samplers.importance import Learner, sample_by_importance
+from macrorisk.estimation.samplers.importance import MOST_ROUNDS, Learner, sample_by_importance
 from macrorisk.estimation.samplers.mode_search import search_mode
 from macrorisk.estimation.target import Target
 from macrorisk.limits import require_count
@@ -37,7 +37,8 @@ class Adaptive:
 
     Both are totals over ``runs`` that share nothing, and only two or more can be said to converge.
     ``moves="auto"`` tries importance sampling, and turns to as many Markov ``chains`` if that proves less
-    efficient than they would be. Surrogate evaluations do not count against the limit.
+    efficient than they would be. Surrogate evaluations do not count against the limit. The draws of the
+    ``fitting_rounds`` only improve the proposal, and are then discarded.
     """
 
     effective_draws: int = _DEFAULT_EFFECTIVE_DRAWS
@@ -45,11 +46,13 @@ class Adaptive:
     runs: int = 1
     chains: int = 4
     moves: str = "auto"
+    fitting_rounds: int = MOST_ROUNDS
 
     def __post_init__(self) -> None:
         require_count("effective_draws", self.effective_draws, 1)
         require_count("runs", self.runs, 1)
         require_count("chains", self.chains, 1)
+        require_count("fitting_rounds", self.fitting_rounds, 0)
         require_count("max_evaluations", self.max_evaluations, _SMALLEST_BUDGET * self.runs)
         if self.moves not in _MOVES:
             raise InputError(unknown_name("kind of moves", self.moves, _MOVES))
@@ -93,7 +96,7 @@ class Adaptive:
                 guide.settle(math.inf, "fit to the surrogate")
                 proposal = guide.proposal
             learner = Learner(exact, proposal, rng)
-            learner.settle(left() / 2, "fit to the posterior")
+            learner.settle(left() / 2, "fit to the posterior", self.fitting_rounds)
             if self.moves != "chains":
                 least_efficiency = _EFFICIENCY_OF_CHAINS / size if self.moves == "auto" else 0.0
                 weighted = sample_by_importance(learner, wanted, left(), math.prod(shape), least_efficiency)

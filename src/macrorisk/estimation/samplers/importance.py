@@ -22,7 +22,7 @@ from macrorisk.estimation.samplers.proposal import (
 from macrorisk.estimation.target import Target
 
 # These constants are rules of thumb for the cost of a run. The weights are right for any proposal.
-_MOST_ROUNDS = 10  # A proposal that still moves after these will not fit, and goes on learning anyway.
+MOST_ROUNDS = 10  # A proposal that still moves after these will not fit, and goes on learning anyway.
 _REMEMBERED_ROUNDS = 6  # Older ones came from a poorer proposal, and would only slow the regression.
 _SPARE_POINTS = 20  # In a batch, beyond the quadratic's coefficients: for noise and for rejected draws.
 _MOST_BATCHES_A_ROUND = 8  # A refit reads no more of a round, which bounds its cost.
@@ -84,10 +84,10 @@ class Learner:
         self.proposal = refit(source, pool.coordinates, pool.values, pool.log_weights)
         return source, coordinates, values
 
-    def settle(self, budget: float, stage: str) -> None:
-        """Learn until a round hardly moves the proposal, or ``budget`` evaluations are spent."""
+    def settle(self, budget: float, stage: str, rounds: int = MOST_ROUNDS) -> None:
+        """Learn until a round hardly moves the proposal, or the ``rounds`` or the ``budget`` are spent."""
         self.target.progress.begin(stage)
-        for _ in range(int(min(_MOST_ROUNDS, budget / self.batch))):
+        for _ in range(int(min(rounds, budget / self.batch))):
             change = self.step(self.batch)[0].distance(self.proposal)
             self.target.progress.expect(None, f"last change {change:.2f}")
             if change < _SETTLED + _SETTLED_PER_PARAMETER * self.proposal.size:

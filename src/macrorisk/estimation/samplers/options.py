@@ -42,6 +42,9 @@ class AdaptiveOptions(_RepeatedRuns, total=False):
     """Markov chains in each run, if it turns to them. 4 by default."""
     moves: str
     """``importance``, ``chains``, or by default ``auto``, which turns to chains if they promise more."""
+    fitting_rounds: int
+    """At most so many rounds of exact likelihoods fit the proposal before any draw is kept. 10 by default.
+    A short run after a good surrogate does better with 0, since importance sampling goes on learning."""
 
 
 class RandomWalkOptions(TypedDict, total=False):
