@@ -21,15 +21,15 @@ laptop:
   particle_sampler:
     use: adaptive
     fall_back: true
-    adaptive: {effective_draws: 35, max_evaluations: 260, moves: importance}
+    adaptive: {effective_draws: 35, max_evaluations: 4000, moves: importance, fitting_rounds: 0}
     smc: {effective_draws: 800, population: 100, max_evaluations: 60000}
     random-walk: {draws: 50000, thin: 10, filters: 16, combine: median}
   sampler_check:
     designs: [baseline, fixed, wages, medium, correct, no-g, g-4obs, g-3obs]
     linear: 2
     particle: 1
-  particle_filter: {method: guided, particles: 128}
-  estimation_solver: {points: {z: 2, e_i: 2, g: 3, private: 2}, tolerance: 1.0e-5, max_sweeps: 100}
+  particle_filter: {method: guided, particles: 128, burn_in: 25}
+  estimation_solver: {points: {z: 2, e_i: 2, g: 3}, tolerance: 1.0e-5, max_sweeps: 40}
   draws: {spells: 500, forecasts: 10000, responses: 1024, particles: 2048}
   cluster: {threads: 2, solver_memory_mb: 2000, minutes: 10, estimation_threads: 1, estimation_minutes: 60}
 
@@ -74,7 +74,7 @@ paper:
   particle_sampler: {use: random-walk}
   particle_filter: {method: adapted, particles: 40000, burn_in: 25}
   estimation_solver:
-    points: {z: 7, e_i: 7, g: 7, private: 3}
+    points: {z: 7, e_i: 7, g: 7}
     tolerance: 1.0e-6
     max_sweeps: 2000
     algorithm: direct

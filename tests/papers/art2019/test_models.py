@@ -5,6 +5,7 @@ from benchmarks import dynare
 from benchmarks.dynare_likelihoods import dynare_likelihoods
 from benchmarks.likelihoods import sample_with_a_spell
 from macrorisk.filters import likelihood
+from macrorisk.papers.art2019.carried_rate import with_carried_rate
 from macrorisk.papers.art2019.model import MEDIUM, MEDIUM_SPENDING, SMALL, SMALL_SPENDING, WAGES
 from macrorisk.solvers import solve
 
@@ -51,3 +52,15 @@ def test_likelihoods_agree_with_dynare(share):
     np.testing.assert_allclose(
         [ours(SMALL.parameter_vector(point), 0) for point in points], expected, atol=1e-4, rtol=0
     )
+
+
+def test_the_carried_rate_spares_an_axis_and_leaves_the_economy_as_it_was():
+    restated, changes = with_carried_rate(SMALL_SPENDING), {"phi_y": 1.0, "rho_i": 0.7, "lower_bound": 0.9}
+    assert len(restated.grid.axes) == len(SMALL_SPENDING.grid.axes) - 1
+    shocks = np.random.default_rng(0).standard_normal((100, 4, 1))
+    points = {"z": 3, "e_i": 3, "g": 5, "s": 7}
+    for solver, options, tolerance in (("occbin", {}, 1e-10), ("global", {"points": points}, 1e-4)):
+        solutions = (solve(model, solver, changes, **options) for model in (SMALL_SPENDING, restated))
+        before, after = (each.paths(each.steady_state, shocks, restated.observables)[0] for each in solutions)
+        assert np.abs(after - before).max() < tolerance < before.std(axis=0).min() / 10
+    assert with_carried_rate(SMALL) is SMALL

@@ -22,6 +22,7 @@ from macrorisk.estimation.sampling import sample_posterior
 from macrorisk.filters import likelihood
 from macrorisk.filters.particle import DegeneracyWarning
 from macrorisk.model.declaration import Model
+from macrorisk.papers.art2019.carried_rate import with_carried_rate
 from macrorisk.papers.art2019.designs import DESIGNS, ESTIMATORS, Cell, Estimator, Member
 from macrorisk.papers.art2019.generators import under_generator
 from macrorisk.papers.art2019.guide import linear_guide
@@ -30,7 +31,6 @@ from macrorisk.seeds import seed_for
 from macrorisk.solvers.ignored_bounds import IgnoredBoundWarning
 
 LogLikelihood = Callable[[np.ndarray, int], float]
-_LARGER_BUDGET = 15  # Times the first. For NL-PF that is about half of what SMC would need.
 _DETAILS = ("evaluations", "no_equilibrium", "filter_failures", "sampler")
 
 
@@ -56,27 +56,24 @@ def posterior(
 ) -> Posterior:
     """Estimate ``model`` on ``data``. ``options`` go to the sampler.
 
-    With the setting ``fall_back``, a quick sampler that falls short gets a larger budget, and then SMC takes
-    over. Most posteriors are easy, so a small first budget saves more than the repeats cost.
+    With the setting ``fall_back``, SMC takes over if the quick sampler falls short.
     """
     chosen = settings[f"{estimator.kind}_sampler"]
     sampler = options.pop("sampler", chosen["use"])
     with warnings.catch_warnings(action="ignore", category=IgnoredBoundWarning):
         exact, guide = _likelihoods(model, data, estimator, settings)
 
-    def run(name: str, **changes: Any) -> Posterior:
+    def run(name: str) -> Posterior:
         surrogate = None if name == "random-walk" else guide
         with warnings.catch_warnings(action="ignore", category=DegeneracyWarning):
-            given = chosen[name] | options | changes
+            given = chosen[name] | options
             return sample_posterior(exact, model.priors, sampler=name, surrogate=surrogate, **given)
 
     if sampler != "adaptive" or not chosen["fall_back"]:
         return run(sampler)
-    budget = chosen["adaptive"]["max_evaluations"]
-    for limit in (budget, _LARGER_BUDGET * budget):
-        with contextlib.suppress(NoEquilibriumError):
-            if suffices(quick := run(sampler, max_evaluations=limit)):
-                return quick
+    with contextlib.suppress(NoEquilibriumError):
+        if suffices(quick := run(sampler)):
+            return quick
     return run("smc")
 
 
@@ -99,8 +96,9 @@ def _likelihoods(
     if estimator.filter == "inversion":
         return _of_estimated(model, likelihood(model, data, "inversion")), None
     error_sd = np.sqrt(share * data[list(model.observables)].var()).to_dict()
-    filtering = settings["particle_filter"] | solver_options(model, settings)
-    exact = likelihood(model, data, "particle", measurement_error=error_sd, **filtering)
+    restated = with_carried_rate(model)
+    filtering = settings["particle_filter"] | solver_options(restated, settings)
+    exact = likelihood(restated, data, "particle", measurement_error=error_sd, **filtering)
     return _of_estimated(model, exact), _of_estimated(model, linear_guide(model, data, error_sd))
 
 
