@@ -111,8 +111,10 @@ def sample_by_importance(
     target.progress.begin("importance sampling", min(budget, math.ceil(4 * wanted)))  # The bar's first guess.
     pool = Pool(learner.proposal.size)
     draws, passed_before = None, False
+    # Whole batches would give a very short run several times what it wants.
+    least = int(np.clip(wanted, learner.batch // 2, learner.batch))
     while len(pool.values) < budget:
-        count = min(max(learner.batch, len(pool.values) // _ROUND_DIVISOR), budget - len(pool.values))
+        count = min(max(least, len(pool.values) // _ROUND_DIVISOR), budget - len(pool.values))
         pool.add(*learner.step(count))
         spent, effective = len(pool.values), effective_count(pool.log_weights)
         if _TRIAL_BATCHES * learner.batch <= spent < budget / 2 and effective < least_efficiency * spent:

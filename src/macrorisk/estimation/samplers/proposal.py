@@ -14,6 +14,8 @@ _PENALTIES = np.geomspace(1e-4, 1e2, 19)  # From next to no shrinkage to next to
 #: The trust region, in precisions relative to the present ones: a refit widens an axis by at most 1.6 times
 #: and narrows it by 2.8. The centre's move assumes more curvature, so a flat direction cannot throw it.
 _PRECISIONS, _LEAST_PRECISION_FOR_SHIFT = (0.4, 8.0), 0.6
+#: As the share of draws without a likelihood crosses this range, the regression loses its say, up to a limit.
+_FAILURES, _MOST_RETREAT = (0.1, 0.4), 0.8
 
 
 @dataclass(frozen=True)
@@ -95,6 +97,9 @@ def refit(
     A quadratic regression on the values learns from every evaluation, also when one weight dominates, and
     averages a particle filter's noise away. Weighted moments learn slowly but cover skewed tails. Their
     share in the result grows with the effective sample.
+
+    Where the posterior is cut off while still rising, the quadratic peaks beyond the edge. So if many draws
+    fail, the fit retreats towards the moments of those that did not.
     """
     solved = np.isfinite(values)
     size, terms = proposal.size, quadratic_terms(proposal.size)
@@ -103,15 +108,21 @@ def refit(
     whitened, values, log_weights = proposal.whiten(coordinates[solved]), values[solved], log_weights[solved]
     # Three effective points for each coefficient, but never so many that the weights must be flat.
     tempered = _temper(log_weights, min(0.6 * len(values), 3 * terms + 30))
-    shift, covariance = _regress(whitened, values, tempered)
-
-    weights, effective = normalized(log_weights), effective_count(log_weights)
+    fit = _regress(whitened, values, tempered)
+    if retreat := float(np.interp(1 - solved.mean(), _FAILURES, (0, _MOST_RETREAT))):
+        fit = _blend(fit, retreat, whitened, _temper(log_weights, 0.4 * len(values)))
+    effective = effective_count(log_weights)
     share = effective / (effective + 2 * terms)  # A half at two effective points a coefficient.
-    mean = weights @ whitened
-    deviations = (whitened - mean) * np.sqrt(weights)[:, None]
-    return proposal.moved(
-        (1 - share) * shift + share * mean, (1 - share) * covariance + share * deviations.T @ deviations
-    )
+    return proposal.moved(*_blend(fit, share, whitened, normalized(log_weights)))
+
+
+def _blend(
+    fit: tuple[np.ndarray, np.ndarray], share: float, points: np.ndarray, weights: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """A mean (d,) and covariance (d, d), moved by ``share`` of the way to those of weighted ``points``."""
+    mean = weights @ points
+    deviations = (points - mean) * np.sqrt(weights)[:, None]
+    return (1 - share) * fit[0] + share * mean, (1 - share) * fit[1] + share * deviations.T @ deviations
 
 
 def _temper(log_weights: np.ndarray, wanted: float) -> np.ndarray:
