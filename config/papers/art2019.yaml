@@ -22,7 +22,7 @@ laptop:
     use: adaptive
     fall_back: true
     adaptive: {effective_draws: 35, max_evaluations: 4000, moves: importance, fitting_rounds: 0}
-    smc: {effective_draws: 800, population: 100, max_evaluations: 60000}
+    smc: {effective_draws: 500, population: 100, max_evaluations: 60000}
     random-walk: {draws: 50000, thin: 10, filters: 16, combine: median}
   sampler_check:
     designs: [baseline, fixed, wages, medium, correct, no-g, g-4obs, g-3obs]
