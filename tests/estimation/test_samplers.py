@@ -140,6 +140,18 @@ def test_the_adaptive_sampler_covers_a_posterior_that_is_cut_off():
     assert np.mean(held) == pytest.approx(0.9, abs=0.012)
 
 
+def test_importance_sampling_stays_inside_an_edge_towards_which_the_likelihood_rises():
+    def rising(x, _):
+        if x[0] > 0:
+            raise NoEquilibriumError("beyond the edge")
+        return 4 * x[0]
+
+    priors = {f"x{index}": Normal(0, 1) for index in range(6)}
+    posterior = sample_posterior(rising, priors, moves="importance", effective_draws=1500)
+    assert_recovers(posterior, [stats.truncnorm(-np.inf, -4, loc=4), *[stats.norm()] * 5])
+    assert posterior.details["no_equilibrium"] < posterior.details["evaluations"] / 2
+
+
 def test_the_mean_of_several_filters_is_unbiased_and_the_median_is_not():
     def skewed(theta, seed):  # its level has mean one; its median is lower for positive x
         sd = 1.5 * (theta[0] > 0)
