@@ -59,6 +59,14 @@ def misleading(theta, seed):
     return conjugate(theta, seed) + 2 * theta[3] - 3 * theta[1]
 
 
+class EagerCheckpoint(Checkpoint):
+    """Saves after every batch, so that what a killed run keeps does not depend on the disk's speed."""
+
+    def save(self):
+        super().save()
+        self._saving_took = 0.0
+
+
 def main():
     parser = argparse.ArgumentParser()
     parser.add_argument("output")
@@ -83,7 +91,7 @@ def main():
             raise RuntimeError("the disk caught fire")
         return patchy(theta, seed)
 
-    checkpoint = arguments.checkpoint and Checkpoint(arguments.checkpoint, "patchy", interval=0.01)
+    checkpoint = arguments.checkpoint and EagerCheckpoint(arguments.checkpoint, "patchy", interval=0)
     posterior = small_run(arguments.sampler, likelihood, checkpoint=checkpoint, mpi=arguments.mpi)
     posterior.save(f"{arguments.output}.{rank}.nc")
 
